@@ -1,0 +1,1 @@
+"""The QGIS side: one module per algorithm, and the provider."""

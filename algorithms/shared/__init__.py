@@ -1,0 +1,1 @@
+"""What the algorithms share: parameters into arrays, and arrays into layers."""

@@ -1,0 +1,1 @@
+"""The science and the file formats, free of QGIS and Qt."""

@@ -1,0 +1,1 @@
+"""Station series: modelling, gridding, completing and homogenising."""

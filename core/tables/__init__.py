@@ -1,0 +1,1 @@
+"""Station, target and series tables, as people save them."""
