@@ -5,7 +5,10 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+from .feedback import SILENT, Feedback
 
 
 @dataclass(frozen=True)
@@ -26,3 +29,32 @@ IRRADIATION = Variable("irradiation", lower=0.0, height_factor=300.0)
 SUNSHINE = Variable("sunshine", lower=0.0, height_factor=300.0)
 OTHER = Variable("other")
 VARIABLES = {v.name: v for v in (TEMPERATURE, PRECIPITATION, PRESSURE, VAPOUR, IRRADIATION, SUNSHINE, OTHER)}
+
+# Tried in order, on a name in lower case without accents, whose words are parted by single spaces.
+_NAMES = (
+    (OTHER, r"anom|\b(diff|delta|change|trend|bias|error|resid|balance|zscore|spi|spei|pet|days)"),
+    (VAPOUR, r"vapo|dampf|\b(vap|vp|vpd|ea|mnvp)\b"),
+    (PRESSURE, r"\b(pres|press|slp|mslp|qff|qfe|qnh|hpa)\b|pressu|pressi|presion|druck"),
+    (PRECIPITATION, r"precip|rain(?!t)|nieders|lluvia|plui|piogg|chuva|neerslag|\b(prec|prcp|ppt|pcp|pr|rr|rsk|pre)\b"),
+    (IRRADIATION, r"radia|strahl|rayonn|\b(ghi|rsds|srad|rad|ssrd|irr)\b"),
+    (SUNSHINE, r"sunsh|sonnen|ensoleil|insola|\b(sun|tsun|ssd|sdk|sund)\b"),
+    (TEMPERATURE, r"temp(?!o)|\bt ?(max|min|mean|avg|med|moy|air)|\b(t|ta|tx|tn|tg|tm|tmp|tas|tasmax|tasmin|tmk)\b"),
+)
+
+
+def recognise(field: str) -> Variable:
+    """The variable that a column's name plainly stands for; ``OTHER`` for anomalies and for any other name."""
+    plain = unicodedata.normalize("NFKD", field).encode("ascii", "ignore").decode().lower()
+    words = " ".join(re.findall(r"[a-z]+", plain))
+    return next((variable for variable, pattern in _NAMES if re.search(pattern, words)), OTHER)
+
+
+def choose_variables(choice: str, fields: Sequence[str], feedback: Feedback = SILENT) -> tuple[Variable, ...]:
+    """One variable for each column: the one chosen or, for "auto", the one that its name stands for."""
+    if choice != "auto":
+        return (VARIABLES[choice],) * len(fields)
+    variables = tuple(recognise(field) for field in fields)
+    for variable in dict.fromkeys(variables):
+        names = ", ".join(field for field, found in zip(fields, variables) if found is variable)
+        feedback.info(f"VARIABLE=auto takes {names} as '{variable.name}'.")
+    return variables

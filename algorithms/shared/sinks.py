@@ -1,0 +1,125 @@
+"""Write ``Features`` to a vector file or to one of QGIS's own sinks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureSink,
+    QgsFields,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsVectorFileWriter,
+    QgsWkbTypes,
+)
+
+from ...core.arrays import Array
+from ...core.blocks import slices
+from ...core.errors import Cancelled, IsoclimeError
+from ...core.feedback import Feedback
+from ...core.tables.table import Features
+from .compat import new_field
+from .crs import qgis_crs
+from .parameter import Call
+
+_GEOMETRY_TYPES = {
+    "none": QgsWkbTypes.Type.NoGeometry,
+    "point": QgsWkbTypes.Type.Point,
+    "line": QgsWkbTypes.Type.LineString,
+    "polygon": QgsWkbTypes.Type.MultiPolygon,
+}
+_FIELD_KINDS = {"f": "number", "i": "integer", "u": "integer", "b": "integer"}
+
+
+def check_format(name: str, path: str) -> None:
+    if not _driver(path):
+        raise IsoclimeError(f"{name} '{path}' is in no format that QGIS writes. End it in .gpkg, .csv or .xlsx.")
+
+
+def write_file(
+    features: Features, path: str, layer: str | None, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+) -> None:
+    if _driver(path) == "CSV":
+        from ...core.tables.writing import write_csv
+
+        write_csv(features, path, Feedback(lambda fraction: feedback.isCanceled()))
+        return
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.fileEncoding, options.layerName = _driver(path), "UTF-8", layer or Path(path).stem
+    if options.driverName == "GPKG" and "fid" in map(str.lower, features.columns):
+        options.layerOptions = ["FID=isoclime_fid"]
+    kind, crs = _GEOMETRY_TYPES[features.geometry], qgis_crs(features.crs)
+    writer = QgsVectorFileWriter.create(path, _fields(features), kind, crs, context.transformContext(), options)
+    if writer.hasError():
+        raise IsoclimeError(f"'{Path(path).name}' cannot be written: {writer.errorMessage()}. Try a .gpkg file.")
+    try:
+        _fill(writer, features, Path(path).name, feedback)
+    finally:
+        # Only deleting the writer closes its file.
+        del writer
+
+
+def write_sink(features: Features, name: str, call: Call, feedback: QgsProcessingFeedback) -> str:
+    kind, crs = _GEOMETRY_TYPES[features.geometry], qgis_crs(features.crs)
+    sink, address = call.algorithm.parameterAsSink(call.parameters, name, call.context, _fields(features), kind, crs)
+    if sink is None:
+        raise IsoclimeError(f"{name} cannot be created. Choose another destination.")
+    _fill(sink, features, name, feedback)
+    return str(address)
+
+
+def _driver(path: str) -> str:
+    return (
+        str(QgsVectorFileWriter.driverForExtension(Path(path).suffix.lower().lstrip("."))) if Path(path).suffix else ""
+    )
+
+
+def _fields(features: Features) -> QgsFields:
+    fields = QgsFields()
+    for name, column in features.columns.items():
+        fields.append(new_field(name, _FIELD_KINDS.get(column.dtype.kind, "text")))
+    return fields
+
+
+def _fill(sink: QgsFeatureSink, features: Features, name: str, feedback: QgsProcessingFeedback) -> None:
+    written = True
+    for rows in slices(len(features), 2000):
+        if feedback.isCanceled():
+            raise Cancelled
+        written = written and sink.addFeatures(list(_features(features, rows)), QgsFeatureSink.Flag.FastInsert)
+    if not (written and sink.flushBuffer()):
+        raise IsoclimeError(f"'{name}' cannot be written: {sink.lastError()}. Check the format and the free space.")
+
+
+def _features(features: Features, rows: slice) -> Iterator[QgsFeature]:
+    columns = [_cells(column[rows]) for column in features.columns.values()]
+    for offset in range(rows.stop - rows.start):
+        feature = QgsFeature()
+        feature.setAttributes([column[offset] for column in columns])
+        if features.geometry != "none":
+            feature.setGeometry(_geometry(features.geometry, features.shapes[rows.start + offset]))
+        yield feature
+
+
+def _cells(column: Array) -> list[Any]:
+    if column.dtype.kind == "f":
+        return list(np.where(np.isfinite(column), column.astype(object), None))
+    if column.dtype.kind == "M":
+        return [None if text == "NaT" else text for text in np.datetime_as_string(column).tolist()]
+    return list((column.astype(int) if column.dtype.kind == "b" else column).tolist())
+
+
+def _geometry(kind: str, shape: Any) -> QgsGeometry:
+    if kind == "point":
+        return QgsGeometry.fromPointXY(QgsPointXY(*map(float, shape))) if np.isfinite(shape).all() else QgsGeometry()
+    geometry = QgsGeometry()
+    geometry.fromWkb(shape.wkb)
+    if kind == "polygon":
+        geometry.convertToMultiType()
+    return geometry

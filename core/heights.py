@@ -1,0 +1,65 @@
+"""Give every station a height, or none of them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .arrays import Array
+from .errors import IsoclimeError
+from .feedback import SILENT, Feedback
+from .sites import Sites, Stations
+from .terrain import Terrain
+from .wording import counted, listed
+
+# Rounded positions in mountains differ from their cell by a few hundred metres; more is worth a look.
+_MISMATCH_M = 1000.0
+
+
+def complete_heights(stations: Stations, terrain: Terrain | None, feedback: Feedback = SILENT) -> Stations:
+    """Take unknown heights from the DEM, and leave out, by name, the stations that still have none.
+
+    When most have none, the stations are worth more than their heights: all are kept, without height.
+    """
+    sites = stations.sites
+    heights_m = np.full(len(sites), np.nan) if sites.elevation_m is None else sites.elevation_m
+    if terrain is not None:
+        heights_m = _with_dem(stations, heights_m, terrain, feedback)
+    known = np.isfinite(heights_m)
+    if known.sum() * 2 <= len(known):
+        some = (
+            f"Only {known.sum()} of {len(known)} stations have a height" if known.any() else "No station has a height"
+        )
+        (feedback.warn if known.any() else feedback.info)(
+            f"{some}, so height is not used. Give ELEVATION_FIELD or DEM."
+        )
+        return replace(stations, sites=sites.without_height())
+    if not known.all():
+        feedback.warn(
+            f"Skipped {counted(int((~known).sum()), 'station')} without a height: {listed(stations.ids[~known])}. "
+            "Fill in the heights, or give a DEM that covers them."
+        )
+    return replace(stations, sites=Sites(sites.lon_deg, sites.lat_deg, heights_m, sites.covariates)).take(known)
+
+
+def _with_dem(stations: Stations, heights_m: Array, terrain: Terrain, feedback: Feedback) -> Array:
+    dem_m = terrain.height.at(stations.sites.lon_deg, stations.sites.lat_deg)
+    if not (np.isfinite(dem_m) | np.isfinite(heights_m)).any():
+        raise IsoclimeError(
+            f"The DEM '{terrain.name}' does not cover any station, and the stations have no heights of their own. "
+            "Check the CRS of both, or give a DEM of this area."
+        )
+    taken = np.isnan(heights_m) & np.isfinite(dem_m)
+    if taken.any():
+        feedback.info(
+            f"The DEM gives the height of {counted(int(taken.sum()), 'station')}: {listed(stations.ids[taken])}."
+        )
+    odd = np.flatnonzero(np.abs(heights_m - dem_m) > _MISMATCH_M)
+    if odd.size:
+        pairs = (f"{stations.ids[i]} ({heights_m[i]:.0f} m, DEM {dem_m[i]:.0f} m)" for i in odd)
+        feedback.warn(
+            f"The height of {counted(odd.size, 'station')} differs from the DEM's by over {_MISMATCH_M:.0f} m: "
+            f"{listed(pairs)}. The stated heights are used; check them for feet or a wrong position."
+        )
+    return np.where(taken, dem_m, heights_m)

@@ -1,0 +1,37 @@
+"""What every source of raster values offers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from ..arrays import Array
+from ..grid import Grid, Window
+
+
+class Raster(Protocol):
+    """A raster that is read by window, from any thread."""
+
+    name: str
+    grid: Grid
+    band_names: tuple[str, ...]
+
+    def read(self, window: Window, band: int = 0, every: int = 1) -> Array:
+        """A new float32 array, NaN for no-data. Bands count from 0.
+
+        With ``every`` above 1 it holds a sample of about every so many cells: the window's size divided, rounded up.
+        """
+
+
+class ArrayRaster:
+    """Values in memory, (rows, columns) or (bands, rows, columns), NaN for no-data."""
+
+    def __init__(self, values: Array, grid: Grid, name: str = "raster", band_names: Sequence[str] = ()) -> None:
+        self.values = np.asarray(values, dtype=np.float32).reshape(-1, *grid.shape)
+        self.name, self.grid = name, grid
+        self.band_names = tuple(band_names) or ("",) * len(self.values)
+
+    def read(self, window: Window, band: int = 0, every: int = 1) -> Array:
+        return self.values[band][window][::every, ::every].copy()
