@@ -1,0 +1,1 @@
+"""Kriging: covariances, a solver that knows nothing of variograms, and the estimator that fits them."""

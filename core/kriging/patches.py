@@ -1,0 +1,137 @@
+"""Kriging for large networks: one trend for all stations, one system for each tile, and a smooth blend."""
+
+from __future__ import annotations
+
+import threading
+from collections import OrderedDict
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array
+from ..blocks import map_blocks, slices
+from ..feedback import SILENT, Feedback
+from .cover import Cover
+from .inverse import Inverse, normal_equations, solve_trend
+from .problem import Coefficients, Places, Prediction, Problem
+from .subsets import compact_blocks, spread_sample
+from .system import MANY_PLACES, System
+
+PATCH_SIZE = 128
+EXACT_UP_TO = 400
+KEPT_BYTES = 256 << 20
+_OVERVIEW, _BLOCK, _ANCHORS = 256, 96, 24
+_TILES_PER_TASK = 16
+
+
+def solve(
+    problem: Problem,
+    feedback: Feedback = SILENT,
+    patch_size: int = PATCH_SIZE,
+    exact_up_to: int = EXACT_UP_TO,
+    kept_bytes: int = KEPT_BYTES,
+) -> System | Patches:
+    """One exact system for a small network, else patches. The cost of a place grows with the square of either size."""
+    if len(problem) <= max(exact_up_to, patch_size):
+        return System(problem)
+    return Patches(problem, feedback, patch_size, kept_bytes)
+
+
+class Patches:
+    """Answers as a ``System`` does. A patch is factored when first needed, and kept while ``kept_bytes`` allows."""
+
+    def __init__(
+        self, problem: Problem, feedback: Feedback = SILENT, patch_size: int = PATCH_SIZE, kept_bytes: int = KEPT_BYTES
+    ) -> None:
+        self.problem = problem
+        self._order = np.lexsort([*np.nan_to_num(problem.values).T, *problem.places.xyz.T])
+        self._sorted = problem.take(self._order)
+        self._cover = Cover(self._sorted.places.xyz, patch_size)
+        self.coefficients = network_trend(self._sorted, feedback)
+        self._kept: OrderedDict[int, tuple[Array, System]] = OrderedDict()
+        self._room, self._lock = kept_bytes, threading.Lock()
+
+    def predict(
+        self, places: Places, variance: bool = False, feedback: Feedback = SILENT, quick: bool | None = None
+    ) -> Prediction:
+        quick = len(places) >= MANY_PLACES if quick is None else quick
+        count = self.problem.values.shape[1]
+        sums = np.zeros((len(places), 1 + count * (2 if variance else 1)))
+        features, trend = np.ascontiguousarray(places.features.T), np.ascontiguousarray(places.trend.T)
+        for tile, index, weight in self._cover.weights(places.xyz):
+            feedback.check()
+            own = features.take(index, axis=1).T, trend.take(index, axis=1).T
+            mean, spread = self._patch(tile)[1].rows(*own, variance, feedback, quick)
+            rows = np.concatenate([np.ones((1, len(index))), mean, *([] if spread is None else [spread])])
+            rows *= weight
+            _add_rows(sums, index, rows.T)
+        blend = sums[:, 1:] / sums[:, :1]
+        return Prediction(blend[:, :count], blend[:, count:] if variance else None)
+
+    def leave_one_out(self, feedback: Feedback = SILENT) -> Prediction:
+        """The blend, at each station, of what the patches there estimate without it."""
+        reached = list(self._cover.weights(self._sorted.places.xyz))
+        tasks = [reached[part] for part in slices(len(reached), _TILES_PER_TASK)]
+        sums = np.zeros((3, *self.problem.values.shape))
+        for results in map_blocks(lambda task: [self._left_out(*tile, feedback) for tile in task], tasks, feedback):
+            for index, terms in results:
+                sums[:, self._order[index]] += terms
+        total = np.where(sums[0] > 0, sums[0], np.nan)
+        return Prediction(sums[1] / total, sums[2] / total)
+
+    def _left_out(self, tile: int, index: Array, weight: Array, feedback: Feedback) -> tuple[Array, Array]:
+        feedback.check()
+        members, system = self._patch(tile)
+        position = np.minimum(np.searchsorted(members, index), len(members) - 1)
+        mean, variance = system.leave_one_out()
+        terms = np.stack([np.ones_like(mean), mean, np.asarray(variance)])[:, position]
+        # A station is no member of a patch that reaches it only if more than a patchful share its spot.
+        usable = np.isfinite(terms[1]) & (members[position] == index)[:, None]
+        return index, np.where(usable, terms * weight[:, None], 0.0)
+
+    def _patch(self, tile: int) -> tuple[Array, System]:
+        with self._lock:
+            if tile in self._kept:
+                self._kept.move_to_end(tile)
+                return self._kept[tile]
+        members = self._cover.members(tile)
+        patch = members, System(self._sorted.take(members), self.coefficients)
+        with self._lock:
+            if self._kept.setdefault(tile, patch) is patch:
+                self._room -= patch[1].nbytes
+            while self._room < 0 and self._kept:
+                self._room += self._kept.popitem(last=False)[1][1].nbytes
+        return patch
+
+
+def network_trend(problem: Problem, feedback: Feedback = SILENT) -> Coefficients:
+    """Generalised least squares without the full matrix, after Vecchia (1988).
+
+    An overview of the network counts in full. Each block of the other stations adds what it tells beyond the
+    overview's stations nearest to it.
+    """
+    xyz, count = problem.places.xyz, problem.values.shape[1]
+    if problem.places.trend.shape[1] == 0:
+        return Coefficients(np.zeros((count, 0)), np.zeros((count, 0, 0)))
+    overview = spread_sample(xyz, _OVERVIEW)
+    others, tree = np.setdiff1d(np.arange(len(xyz)), overview), cKDTree(xyz[overview])
+
+    def equations(index: Array) -> Array:
+        part = problem.take(index)
+        return normal_equations(part, Inverse(part))
+
+    def news(block: Array) -> Array:
+        nearest = tree.query(xyz[others[block]], min(_ANCHORS, len(overview)))[1].T.ravel()
+        anchors = overview[nearest[np.sort(np.unique(nearest, return_index=True)[1])[:_ANCHORS]]]
+        return equations(np.concatenate([anchors, others[block]])) - equations(anchors)
+
+    blocks = compact_blocks(xyz[others], -(-len(others) // _BLOCK)) if len(others) else []
+    return solve_trend(sum(map_blocks(news, blocks, feedback), equations(overview)), problem.precision)
+
+
+def _add_rows(sums: Array, index: Array, rows: Array) -> None:
+    """``sums[index] += rows``, several times faster for seeing each row as one item."""
+    updated = sums.take(index, axis=0)
+    updated += rows
+    whole_row = np.dtype((np.void, sums.strides[0]))
+    sums.view(whole_row)[:, 0][index] = updated.view(whole_row)[:, 0]

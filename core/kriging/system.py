@@ -1,0 +1,142 @@
+"""One exact kriging system. Simple, ordinary and universal kriging differ only in their trend columns."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..blocks import slices
+from ..feedback import SILENT, Feedback
+from .inverse import Inverse, normal_equations, solve_trend
+from .problem import Coefficients, Places, Prediction, Problem
+
+# Covariances computed at a time: few enough to stay in the processor's cache.
+_CHUNK_ELEMENTS = 1 << 16
+_LEAST_CHUNK = 256
+# Fewer places than this gain nothing from single precision.
+MANY_PLACES = 4096
+_SINGLE = float(np.finfo(np.float32).eps)
+
+
+class System:
+    """Factored once. Every estimate and variance is then a matrix product with the covariances to the stations.
+
+    ``coefficients`` are estimated from these stations, unless they are given because a larger network knows better.
+    """
+
+    def __init__(self, problem: Problem, coefficients: Coefficients | None = None) -> None:
+        self.problem = problem
+        self._inverse = inverse = Inverse(problem)
+        self.coefficients = coefficients or solve_trend(normal_equations(problem, inverse), problem.precision)
+        trend = problem.places.trend
+        residuals = np.nan_to_num(problem.values.T - self.coefficients.mean @ trend.T)
+        self._dual = inverse.times(residuals[:, :, None])[:, :, 0]
+        self._root = self.coefficients.root[: len(inverse.gain) if _alike(self.coefficients.root) else None]
+        self._trend_dual = inverse.times(trend[None]) @ self._root
+        self._diagonal = inverse.diagonal()
+        self._single_suffices = self._rounding_is_harmless(residuals)
+        self._operators: dict[Any, tuple[Array, Array, Array]] = {}
+
+    @property
+    def nbytes(self) -> int:
+        """About the memory that the system holds once it has predicted."""
+        return 2 * (self._inverse.basis.nbytes + self._inverse.gaps.nbytes + self._trend_dual.nbytes)
+
+    def predict(
+        self, places: Places, variance: bool = False, feedback: Feedback = SILENT, quick: bool | None = None
+    ) -> Prediction:
+        """With ``quick``, the default for many places, it works in single precision where rounding does no harm."""
+        mean, spread = self.rows(places.features, places.trend, variance, feedback, quick)
+        return Prediction(mean.T.astype(float), None if spread is None else spread.T.astype(float))
+
+    def rows(
+        self, features: Array, trend: Array, variance: bool, feedback: Feedback, quick: bool | None
+    ) -> tuple[Array, Array | None]:
+        """As ``predict``, but (columns, places), and the variance in the working precision."""
+        quick = len(features) >= MANY_PLACES if quick is None else quick
+        dtype = np.float32 if quick and self._single_suffices else np.float64
+        count, stations, covariance = len(self._dual), self.problem.places.features, self.problem.covariance
+        operator, on_trend, signs = self._operator(dtype)
+        mean = self.coefficients.mean @ trend.T
+        spread = np.empty(mean.shape, dtype) if variance else None
+        for number, part in enumerate(slices(len(features), max(_CHUNK_ELEMENTS // len(stations), _LEAST_CHUNK))):
+            if number % 8 == 7:
+                feedback.check()
+            product = operator[: None if variance else count] @ covariance.between(stations, features[part], dtype)
+            mean[:, part] += product[:count]
+            if spread is not None:
+                terms = product[count:]
+                terms[: len(on_trend)] -= on_trend @ trend[part].T
+                spread[:, part] = signs @ np.square(terms, out=terms)
+        if spread is not None:
+            spread += covariance.variance(features)
+            np.maximum(spread, 0, out=spread)
+        return mean, spread
+
+    def leave_one_out(self, feedback: Feedback = SILENT) -> Prediction:
+        """Each station from the others, its twins left out too (Dubrule 1983); NaN where they do not fix the trend."""
+        problem = self.problem
+        diagonal = self._diagonal - np.square(self._trend_dual).sum(axis=2)
+        known = ~np.isnan(problem.values.T) & (diagonal > 1e-9 * self._diagonal)
+        spread = 1 / np.where(known, diagonal, np.nan)
+        error = self._dual * spread
+        for twins in _twins(problem.spots):
+            error[:, twins], spread[:, twins] = self._leave_out(twins)
+        noise = problem.noise[:, None] + (0 if problem.nuggets is None else problem.nuggets)
+        return Prediction(problem.values - error.T, np.maximum(spread.T - noise, 0))
+
+    def _leave_out(self, twins: Array) -> tuple[Array, Array]:
+        present = ~np.isnan(self.problem.values[twins].T)
+        trend_dual, whole = self._trend_dual[:, twins], self._inverse.block(twins)
+        block = (whole - trend_dual @ trend_dual.transpose(0, 2, 1)) * present[:, :, None] * present[:, None, :]
+        size = np.abs(whole).max() or 1.0
+        spectrum, vectors = np.linalg.eigh(block + size * np.eye(len(twins)) * ~present[:, :, None])
+        spectrum[spectrum < 1e-14 * size] = np.nan
+        spread = (vectors / spectrum[:, None, :]) @ vectors.transpose(0, 2, 1)
+        error = (spread @ (self._dual[:, twins] * present)[:, :, None])[:, :, 0]
+        return error, np.where(present, np.einsum("kii->ki", spread), np.nan)
+
+    def _operator(self, dtype: Any) -> tuple[Array, Array, Array]:
+        """Rows that turn covariances into means and into terms, whose squares, weighted by ``signs``, sum to variances.
+
+        The first terms are the trend's, from which ``on_trend`` times a place's trend columns is taken.
+        """
+        if dtype not in self._operators:
+            inverse, kinds = self._inverse, len(self._trend_dual)
+            trend, trend_signs = _stacked(self._trend_dual, kinds)
+            gaps, gap_signs = _stacked(inverse.gaps, kinds)
+            used = gaps.any(axis=1)
+            operator = np.concatenate([self._dual, trend, gaps[used], inverse.basis], dtype=dtype)
+            gain = np.broadcast_to(inverse.gain, (kinds, len(inverse.basis)))
+            signs = np.concatenate([trend_signs, gap_signs[:, used], -gain], axis=1, dtype=dtype)
+            roots = np.broadcast_to(self._root, (kinds, *self._root.shape[1:]))
+            self._operators[dtype] = operator, _stacked(roots, kinds)[0], signs
+        return self._operators[dtype]
+
+    def _rounding_is_harmless(self, residuals: Array) -> bool:
+        """Whether single precision moves estimates and variances by less than about 1e-4 of the kriging error's."""
+        sill = float(np.max(self.problem.covariance.variance(self.problem.places.features)))
+        precision = self._diagonal.mean(axis=1)
+        size = np.sqrt(np.square(residuals).mean(axis=1))
+        in_mean = _SINGLE * sill * np.sqrt(np.square(self._dual).sum(axis=1))
+        return bool((in_mean <= 1e-4 * size).all() and (_SINGLE * sill * precision <= 1e-4).all())
+
+
+def _alike(roots: Array) -> bool:
+    return bool((roots == roots[0]).all())
+
+
+def _stacked(vectors: Array, kinds: int) -> tuple[Array, Array]:
+    """(kinds, n, q) as rows, and which kind of column each row belongs to."""
+    count, length, each = vectors.shape
+    rows = vectors.transpose(0, 2, 1).reshape(count * each, length)
+    return rows, np.repeat(np.eye(kinds) if count == kinds else np.ones((kinds, 1)), each, axis=1)
+
+
+def _twins(spots: Array | None) -> list[Array]:
+    if spots is None:
+        return []
+    ordered = np.sort(spots)
+    return [np.flatnonzero(spots == spot) for spot in np.unique(ordered[1:][ordered[1:] == ordered[:-1]])]
