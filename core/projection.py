@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from .arrays import Array
 from .errors import IsoclimeError
-from .sphere import EARTH_RADIUS_KM, KM_PER_DEGREE, unit_vectors, wrap_deg
+from .sphere import EARTH_RADIUS_KM, KM_PER_DEGREE, wrap_deg
 
 WGS84 = "EPSG:4326"
 
@@ -30,8 +31,7 @@ class Projection:
     @cached_property
     def crs(self) -> Any:
         """The horizontal ``pyproj.CRS``."""
-        import pyproj
-
+        pyproj = _import_pyproj()
         try:
             crs = pyproj.CRS.from_user_input(self.text)
         except pyproj.exceptions.CRSError as error:
@@ -101,9 +101,6 @@ class Projection:
         even = (np.abs(steps - step) <= 1e-3 * abs(step)).sum(axis=1) >= steps.shape[1] - 1
         return 360 * step if even.all() and step > 0 else None
 
-    def to_unit_vectors(self, x: Array, y: Array) -> Array:
-        return unit_vectors(*self.to_lonlat(x, y))
-
     @cached_property
     def _forward(self) -> Any:
         return _transformer(WGS84, self.crs, self.name)
@@ -118,9 +115,24 @@ def projection(crs: str) -> Projection:
     return Projection(crs)
 
 
-def _transformer(source: Any, target: Any, name: str) -> Any:
-    import pyproj
+@lru_cache(maxsize=1)
+def _import_pyproj() -> Any:
+    with warnings.catch_warnings():
+        # Debian 12's pyproj says this whenever GDAL was loaded first, and then finds its data.
+        warnings.filterwarnings("ignore", "Valid PROJ data directory not found")
+        import pyproj
+    try:
+        pyproj.CRS.from_user_input(WGS84)
+    except RuntimeError as error:
+        raise IsoclimeError(
+            f"pyproj cannot read its database of CRSs ({error}). A pyproj installed with pip may be clashing with "
+            "QGIS's own: run 'pip uninstall pyproj', use the one that came with QGIS, and restart."
+        ) from error
+    return pyproj
 
+
+def _transformer(source: Any, target: Any, name: str) -> Any:
+    pyproj = _import_pyproj()
     try:
         return pyproj.Transformer.from_crs(source, target, always_xy=True)
     except pyproj.exceptions.ProjError as error:

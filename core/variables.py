@@ -28,11 +28,27 @@ VAPOUR = Variable("vapour", lower=0.0)
 IRRADIATION = Variable("irradiation", lower=0.0, height_factor=300.0)
 SUNSHINE = Variable("sunshine", lower=0.0, height_factor=300.0)
 OTHER = Variable("other")
+# Recognised by name only: the choice for it is "other" with bounds.
+HUMIDITY = Variable("relative humidity", lower=0.0, upper=100.0)
 VARIABLES = {v.name: v for v in (TEMPERATURE, PRECIPITATION, PRESSURE, VAPOUR, IRRADIATION, SUNSHINE, OTHER)}
+
+# The variable, the MJ/m² or hours in one unit, and whether it is a month's total rather than a day's.
+SOLAR_UNITS = {
+    "MJ/m2/day": ("irradiation", 1.0, False),
+    "kWh/m2/day": ("irradiation", 3.6, False),
+    "Wh/m2/day": ("irradiation", 0.0036, False),
+    "J/cm2/day": ("irradiation", 0.01, False),
+    "W/m2": ("irradiation", 0.0864, False),
+    "MJ/m2/month": ("irradiation", 1.0, True),
+    "kWh/m2/month": ("irradiation", 3.6, True),
+    "h/day": ("sunshine", 1.0, False),
+    "h/month": ("sunshine", 1.0, True),
+}
 
 # Tried in order, on a name in lower case without accents, whose words are parted by single spaces.
 _NAMES = (
     (OTHER, r"anom|\b(diff|delta|change|trend|bias|error|resid|balance|zscore|spi|spei|pet|days)"),
+    (HUMIDITY, r"humid|humed|umid|feuchte|\b(rh|hurs|relhum|hum)\b"),
     (VAPOUR, r"vapo|dampf|\b(vap|vp|vpd|ea|mnvp)\b"),
     (PRESSURE, r"\b(pres|press|slp|mslp|qff|qfe|qnh|hpa)\b|pressu|pressi|presion|druck"),
     (PRECIPITATION, r"precip|rain(?!t)|nieders|lluvia|plui|piogg|chuva|neerslag|\b(prec|prcp|ppt|pcp|pr|rr|rsk|pre)\b"),

@@ -144,5 +144,5 @@ class Algorithm(QgsProcessingAlgorithm):
         outputs = [p for p in self._parameters if isinstance(p, Output) and self._values[p.name] is not None]
         with Staging() as staging:
             delivery = Delivery(call, [(output, self._values[output.name]) for output in outputs], staging, feedback)
-            given = Given(self._values, worker.feedback, staging)
+            given = Given(self.ID, self._values, worker.feedback, staging)
             return delivery.deliver(worker.run(lambda: self.compute(given)), given)

@@ -41,7 +41,7 @@ class Delivery:
 
     def deliver(self, results: dict[str, Any], given: Given) -> dict[str, Any]:
         answer = {name: _number(value) for name, value in results.items() if not isinstance(value, Features)}
-        layers = [(o, place) for o, place in self._outputs if isinstance(o, LayerOutput) and o.name in results]
+        layers = [pair for pair in self._outputs if isinstance(results.get(pair[0].name), Features)]
         for output, place in layers:
             if place.path is not None:
                 write_file(results[output.name], self._aside(place), place.layer, self._call.context, self._feedback)
@@ -80,11 +80,11 @@ class Delivery:
 
 
 def _merge_and_reload(aside: Path, final: Path, layer: str) -> None:
-    """QGIS keeps a GeoPackage open for all its layers, and would not see the new one."""
+    """QGIS keeps a GeoPackage open for all its layers, and sees a new one only after it has reopened the file."""
     merge_layer(aside, final, layer)
-    provider = (opened := QgsVectorLayer(str(final), "", "ogr")).dataProvider()
-    if opened.isValid():
-        provider.reloadData()
+    opened = QgsVectorLayer(str(final), "", "ogr")
+    if opened.isValid() and opened.dataProvider().enterUpdateMode():
+        opened.dataProvider().leaveUpdateMode()
 
 
 def _address(place: Destination) -> str:

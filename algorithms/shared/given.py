@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import json
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ... import __version__
 from ...core.feedback import Feedback
 from .inputs import Source
 from .outputs import Destination
@@ -18,8 +21,8 @@ class Given:
     ``titles`` may be filled with a better layer name for an output, and ``hints`` with what its style needs to know.
     """
 
-    def __init__(self, values: dict[str, Any], feedback: Feedback, staging: Staging) -> None:
-        self._values, self._staging = values, staging
+    def __init__(self, algorithm_id: str, values: dict[str, Any], feedback: Feedback, staging: Staging) -> None:
+        self._algorithm_id, self._values, self._staging = algorithm_id, values, staging
         self._opened: dict[str, Any] = {}
         self.feedback = feedback
         self.titles: dict[str, str] = {}
@@ -47,5 +50,22 @@ class Given:
         destination: Destination | None = self._values.get(name)
         return None if destination is None or destination.path is None else self._staging.aside(destination.path)
 
+    def provenance(self) -> dict[str, str]:
+        """Raster metadata: the algorithm, the version, and the settings, with inputs by their file's name alone."""
+        settings = {
+            name: [_recorded(item) for item in value] if isinstance(value, list) else _recorded(value)
+            for name, value in self._values.items()
+            if value not in (None, []) and not isinstance(value, Destination)
+        }
+        return {
+            "ISOCLIME_ALGORITHM": self._algorithm_id,
+            "ISOCLIME_VERSION": __version__,
+            "ISOCLIME_SETTINGS": json.dumps(settings, ensure_ascii=False, default=str),
+        }
+
     def _open(self, value: Any) -> Any:
         return value.open(self.feedback) if isinstance(value, Source) else value
+
+
+def _recorded(value: Any) -> Any:
+    return Path(value.path or "layer").name if isinstance(value, Source) else value

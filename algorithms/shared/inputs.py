@@ -28,7 +28,7 @@ _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".csv.gz", ".tsv.gz",
 
 @dataclass(frozen=True)
 class Source:
-    """``open`` gives the core's form of an input. ``path`` and ``layer`` say where it lies, to guard it from outputs."""
+    """``open`` gives the core's form of an input. ``path`` and ``layer`` say what no output may replace."""
 
     open: Callable[[Feedback], Any]
     path: str | None = None

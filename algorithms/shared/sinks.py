@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -109,7 +110,7 @@ def _features(features: Features, rows: slice) -> Iterator[QgsFeature]:
 
 def _cells(column: Array) -> list[Any]:
     if column.dtype.kind == "f":
-        return list(np.where(np.isfinite(column), column.astype(object), None))
+        return [cell if math.isfinite(cell) else None for cell in column.tolist()]
     if column.dtype.kind == "M":
         return [None if text == "NaT" else text for text in np.datetime_as_string(column).tolist()]
     return list((column.astype(int) if column.dtype.kind == "b" else column).tolist())

@@ -57,7 +57,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, (np.ndarray, np.generic)):
-        return _plain((np.datetime_as_string(value) if value.dtype.kind == "M" else value).tolist())
+        return _plain((value.astype(str) if value.dtype.kind == "M" else value).tolist())
     if isinstance(value, (list, tuple)):
         return [_plain(item) for item in value]
     if isinstance(value, float) and not np.isfinite(value):

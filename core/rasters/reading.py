@@ -83,6 +83,10 @@ class RasterFile:
             values[(values >= np.float32(lowest)) & (values <= np.float32(highest))] = np.nan
         return values[::-1] if self._south_up else values
 
+    def close(self) -> None:
+        """Let go of the file, which Windows cannot delete while it is open."""
+        self._source = self._dataset = None
+
     def _bands(self) -> range:
         return range(len(self.band_names))
 

@@ -1,0 +1,136 @@
+"""Write Float32 rasters window by window."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ... import __version__
+from ..arrays import Array
+from ..errors import IsoclimeError
+from ..grid import Grid, Window
+from .library import gdal_errors, import_gdal
+from .raster import ArrayRaster
+
+NODATA = -9999.0
+
+_MOST_BANDS = 65_535
+# GDAL would keep up to a twentieth of the machine's memory in blocks that are finished.
+_CELLS_BETWEEN_FLUSHES = 8_000_000
+
+
+class RasterWriter:
+    """A context manager that writes a GeoTIFF; another ending gives that format, converted at the end.
+
+    ``metadata`` records how the raster was made. ``ranges`` is each band's lowest and highest value so far.
+    """
+
+    def __init__(
+        self, path: str | Path, grid: Grid, band_names: Sequence[str], metadata: Mapping[str, str] | None = None
+    ) -> None:
+        self._gdal, self._path, self._unflushed = import_gdal(), Path(path), 0
+        self._driver = _driver(self._gdal, self._path)
+        self._tiff = self._path if self._driver is None else self._path.with_name(self._path.name + ".part.tif")
+        self.ranges = np.full((len(band_names), 2), np.nan)
+        _check_room(self._path, grid, len(band_names))
+        tiles = ["TILED=YES"] if min(grid.shape) > 256 else []
+        with self._errors():
+            self._dataset = self._gdal.GetDriverByName("GTiff").Create(
+                str(self._tiff),
+                grid.columns,
+                grid.rows,
+                len(band_names),
+                self._gdal.GDT_Float32,
+                [*tiles, "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"],
+            )
+        with self._errors():
+            self._dataset.SetGeoTransform(grid.geotransform)
+            self._dataset.SetProjection(grid_wkt(grid))
+            self._dataset.SetMetadata({"TIFFTAG_SOFTWARE": f"isoclime {__version__}", **(metadata or {})})
+            for number, name in enumerate(band_names, 1):
+                self._dataset.GetRasterBand(number).SetDescription(name)
+                self._dataset.GetRasterBand(number).SetNoDataValue(NODATA)
+
+    def write(self, window: Window, values: Array, first_band: int = 0) -> None:
+        """Write (rows, columns) or (bands, rows, columns), with NaN for no-data."""
+        planes = np.asarray(values, dtype=np.float32).reshape(-1, *values.shape[-2:])
+        ranges = self.ranges[first_band : first_band + len(planes)]
+        ranges[:, 0] = np.fmin(ranges[:, 0], np.fmin.reduce(planes, axis=(1, 2)))
+        ranges[:, 1] = np.fmax(ranges[:, 1], np.fmax.reduce(planes, axis=(1, 2)))
+        with self._errors():
+            for number, plane in enumerate(np.where(np.isfinite(planes), planes, np.float32(NODATA)), first_band + 1):
+                self._dataset.GetRasterBand(number).WriteArray(plane, int(window[1].start), int(window[0].start))
+            self._unflushed += planes.size
+            if self._unflushed > _CELLS_BETWEEN_FLUSHES:
+                self._dataset.FlushCache()
+                self._unflushed = 0
+
+    def __enter__(self) -> RasterWriter:
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        if failure is not None:
+            self._abandon()
+            return
+        with self._errors():
+            self._dataset.FlushCache()
+            if self._driver is not None:
+                self._driver.CreateCopy(str(self._path), self._dataset)
+            self._dataset = None
+        if self._driver is not None:
+            self._gdal.GetDriverByName("GTiff").Delete(str(self._tiff))
+
+    def _abandon(self) -> None:
+        """Closing fills the blocks not yet written; the file is removed anyway, so its faults do not matter."""
+        with suppress(IsoclimeError), self._errors():
+            if hasattr(self._dataset, "MarkSuppressOnClose"):
+                self._dataset.MarkSuppressOnClose()
+            self._dataset = None
+        self._tiff.unlink(missing_ok=True)
+
+    def _errors(self) -> AbstractContextManager[None]:
+        return gdal_errors(f"'{self._path.name}' cannot be written", "Check the free space, or choose a .tif file.")
+
+
+def save_raster(raster: ArrayRaster, path: str | Path, metadata: Mapping[str, str] | None = None) -> None:
+    with RasterWriter(path, raster.grid, raster.band_names, metadata) as writer:
+        writer.write(raster.grid.whole, raster.values)
+
+
+def grid_wkt(grid: Grid) -> str:
+    from osgeo import osr
+
+    reference = osr.SpatialReference()
+    reference.SetFromUserInput(grid.crs)
+    return str(reference.ExportToWkt(["FORMAT=WKT2_2018"]))
+
+
+def _driver(gdal: Any, path: Path) -> Any:
+    """The driver that converts to this ending, or None for GeoTIFF."""
+    ending = path.suffix.lower().lstrip(".")
+    if ending in ("tif", "tiff", ""):
+        return None
+    drivers = [gdal.GetDriverByName("netCDF")] + [gdal.GetDriver(i) for i in range(gdal.GetDriverCount())]
+    for driver in filter(None, drivers):
+        facts = driver.GetMetadata()
+        writes = "DCAP_RASTER" in facts and ("DCAP_CREATE" in facts or "DCAP_CREATECOPY" in facts)
+        holds_floats = "Float32" in facts.get("DMD_CREATIONDATATYPES", "")
+        if writes and holds_floats and ending in facts.get("DMD_EXTENSIONS", "").split():
+            return driver
+    raise IsoclimeError(f"'{path.name}' is in no raster format that can hold these values. End its name in .tif.")
+
+
+def _check_room(path: Path, grid: Grid, bands: int) -> None:
+    if bands > _MOST_BANDS:
+        raise IsoclimeError(f"'{path.name}' would have {bands:,} bands; the limit is {_MOST_BANDS:,}. Ask for fewer.")
+    needed, free = 4 * grid.rows * grid.columns * bands, shutil.disk_usage(path.parent).free
+    if needed > free:
+        raise IsoclimeError(
+            f"'{path.name}' needs {needed / 1e6:,.0f} MB, and its disk has {free / 1e6:,.0f} MB free. "
+            "Choose another folder, a larger CELL_SIZE or a smaller EXTENT."
+        )
