@@ -1,0 +1,72 @@
+"""Forecast temperatures one to four days ahead."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..core.forecast.season import MOST_LEADS, check_leads
+from .shared.algorithm import Algorithm, Declaration, Results
+from .shared.given import Given
+from .shared.inputs import FileInput, TableInput
+from .shared.outputs import LayerOutput, ReportOutput
+from .shared.season import check_season, daily_input, read_temperature, temperature_parameters
+from .shared.series import series_layout_parameters
+from .shared.settings import Choice, Integer, IsoDate
+from .shared.stations import layout_parameters, station_input
+
+
+class Forecast(Algorithm):
+    ID = "forecast"
+    TITLE = "Forecast temperatures"
+    GROUP = "Forecast"
+    HELP = (
+        "Forecasts each station's or region's temperature one to four days ahead, with its standard error, from its "
+        "last five days and the coming weather types. It needs the model of 'Fit a forecast model'. With the stations "
+        "and a DEM it also maps the latest forecast. Give a range of past issue days to see how well it does."
+    )
+    TAGS = ("cokriging", "downscaling", "temperature", "prediction", "hindcast", "mos")
+
+    def declare(self) -> Sequence[Declaration]:
+        types = (
+            "Date and type, from two days before the issue day to four after. Unknown coming types are carried forward."
+        )
+        unknown = "Solving the weights anew is a little more accurate than the paper's way of carrying a type forward."
+        choices = {"carry": "repeat the last known type", "reweight": "solve the weights without them"}
+        table = "id, issued, lead, date, estimate and se; basis says whether the day's type was known."
+        return [
+            FileInput("MODEL", "Forecast model", "The file from 'Fit a forecast model'."),
+            daily_input("Daily temperatures up to the issue day. Its last five days are enough."),
+            *temperature_parameters("the columns that the model was fitted to"),
+            TableInput("WEATHER_TYPES", "Weather types", types, optional=True),
+            IsoDate("START", "First issue day (year-month-day)", "When left out, there is one issue day: the last."),
+            IsoDate(
+                "END", "Last issue day (year-month-day)", "When left out, the season's last day with a temperature."
+            ),
+            Integer("LEADS", "Days ahead", "1 to 4: the method has no skill beyond that.", MOST_LEADS, minimum=1),
+            station_input(optional=True),
+            Choice("UNKNOWN_TYPES", "Where coming types are unknown", unknown, choices, "carry", advanced=True),
+            *series_layout_parameters(),
+            *layout_parameters(),
+            LayerOutput("OUTPUT_TABLE", "Forecast", table, "none", main=True),
+            ReportOutput("OUTPUT_REPORT", "Report", "The latest forecast, and the errors of earlier ones."),
+        ]
+
+    def check(self, values: Mapping[str, Any]) -> None:
+        check_season(values)
+        check_leads(values["LEADS"])
+
+    def compute(self, given: Given) -> Results:
+        from ..core.forecast.forecast_report import forecast_report
+        from ..core.forecast.issuing import issue_forecasts
+        from ..core.forecast.links import read_day_types
+        from ..core.forecast.model import ForecastModel
+
+        model = ForecastModel.load(given["MODEL"])
+        types = read_day_types(given["WEATHER_TYPES"], given.feedback) if given.has("WEATHER_TYPES") else None
+        series = read_temperature(given, model.fields)[0]
+        settings = (given["START"], given["END"], given["LEADS"], given["UNKNOWN_TYPES"] == "carry")
+        forecasts = issue_forecasts(model, series, types, *settings, given.feedback.part(0, 0.3))
+        if path := given.path("OUTPUT_REPORT"):
+            forecast_report(forecasts, given.feedback).save(path)
+        return {"OUTPUT_TABLE": forecasts.table()}

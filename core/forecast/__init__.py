@@ -1,0 +1,1 @@
+"""Temperature forecasts for stations from weather types, after Hervada-Sala et al. (2000)."""
