@@ -1,0 +1,1 @@
+"""Contour lines and bands, laced on the sphere and projected last."""

@@ -1,0 +1,86 @@
+"""From one band of a raster to finished lines and polygons."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from ..feedback import Feedback
+from ..grid import Extent, Grid
+from ..projection import projection
+from ..rasters.raster import Raster
+from .arcs import Arcs
+from .cancelling import cancellable
+from .chart import Chart, ProjectedChart, same_crs
+from .clipping import Clip, mask_on_lattice
+from .lattice import Lattice
+from .nodes import Nodes
+from .paths import Paths
+from .shapes import polygons_of, single_lines, valid_polygons
+from .tracing import Tracing
+
+# In cells. A line shorter than this only marks a node on the edge that equals the level.
+_SHORTEST_LINE = 1e-3
+
+
+class Drawing:
+    """What all bands of a raster share: its lattice, and the part of it that the mask and the map let through.
+
+    ``mask`` is a polygon in the raster's CRS, and ``frame`` an extent in ``crs``.
+    """
+
+    def __init__(self, raster: Raster, crs: str, mask: Any | None, frame: Extent | None, feedback: Feedback) -> None:
+        self._raster, own = raster, same_crs(raster.grid.crs, crs)
+        lattice = Lattice.of(raster.grid, open_at_node=not own)
+        if mask is not None:
+            mask = cancellable(partial(mask_on_lattice, mask, lattice), feedback)
+            lattice = lattice if mask.is_empty else lattice.around(mask.bounds)
+        self._lattice, self._arcs = lattice, Arcs(lattice)
+        self._chart = Chart(lattice, feedback) if own else ProjectedChart(lattice, crs, feedback)
+        self._mask = None if mask is None else polygons_of(mask)
+        self._outlines = [outline for outline in (mask, self._chart.outline()) if outline is not None]
+        self._frame = None if frame is None else Clip.to_extent(frame)
+        self._shortest = _SHORTEST_LINE * _finest_km(raster.grid) / projection(crs).km_per_unit
+
+    def nodes(self, band: int) -> Nodes:
+        return Nodes(self._raster, band, self._lattice, self._mask)
+
+    def draw(
+        self, nodes: Nodes, levels: Sequence[float], span: float, lines: bool, bands: bool, feedback: Feedback
+    ) -> tuple[list[list[Any]], list[Any]]:
+        """The LineStrings of each level, and one shape, perhaps empty, for each band below, between and above them."""
+        tracing = Tracing(nodes, levels, span, lines, bands)
+        tracing.run(feedback.part(0, 0.4))
+        clip = cancellable(partial(self._clip, tracing), feedback)
+        steps = [partial(self._lines, tracing, clip, index, feedback) for index in range(len(levels) * lines)]
+        steps += [partial(self._band, tracing, clip, index, feedback) for index in range((len(levels) + 1) * bands)]
+        shapes = []
+        for done, step in enumerate(steps):
+            feedback.progress(0.4 + 0.6 * done / len(steps))
+            shapes.append(cancellable(step, feedback))
+        return shapes[: len(levels) * lines], shapes[len(levels) * lines :]
+
+    def _clip(self, tracing: Tracing) -> Clip | None:
+        outlines = list(self._outlines)
+        if (cover := tracing.cover()) is not None:
+            outlines.append(valid_polygons(cover.moved(self._lattice.in_plane(cover.points))))
+        return Clip.to_outlines(outlines, self._lattice) if outlines else None
+
+    def _lines(self, tracing: Tracing, clip: Clip | None, index: int, feedback: Feedback) -> list[Any]:
+        lines = self._finished(tracing.take_lines(index), clip, feedback)
+        return single_lines(lines.select(lines.lengths() > self._shortest), feedback)
+
+    def _band(self, tracing: Tracing, clip: Clip | None, index: int, feedback: Feedback) -> Any:
+        return valid_polygons(self._finished(tracing.take_band(index), clip, feedback).oriented())
+
+    def _finished(self, traced: Paths, clip: Clip | None, feedback: Feedback) -> Paths:
+        paths = traced
+        for step in (self._arcs.place, clip, self._chart.draw, self._frame):
+            feedback.check()
+            paths = paths if step is None else step(paths)
+        return paths
+
+
+def _finest_km(grid: Grid) -> float:
+    return min(grid.cell_x, grid.cell_y) * grid.projection.km_per_unit

@@ -1,0 +1,122 @@
+"""Contour lines and bands of any raster, in any CRS."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..errors import IsoclimeError
+from ..feedback import SILENT, Feedback
+from ..grid import MOST_CELLS, Grid
+from ..projection import WGS84
+from ..rasters.raster import Raster
+from ..tables.table import Features
+from ..wording import counted, listed
+from .chart import same_crs
+from .drawing import Drawing
+from .levels import Levels
+
+if TYPE_CHECKING:
+    from ..mask import Mask
+
+Row = tuple[Any, ...]
+
+
+def trace(
+    raster: Raster,
+    fields: Mapping[str, int],
+    levels: Levels,
+    *,
+    crs: str | None = None,
+    mask: Mask | None = None,
+    lines: bool = True,
+    bands: bool = True,
+    estimate: Callable[[Grid, Feedback], Raster] | None = None,
+    feedback: Feedback = SILENT,
+) -> tuple[Features | None, Features | None]:
+    """Lines (``field``, ``level``) and bands (``field``, ``lower``, ``upper``); None for what was not asked for.
+
+    ``fields`` gives each name's band, counted from 0. ``crs`` is that of the result, by default the raster's.
+    ``estimate`` computes the same bands on another grid. It is used when the raster reaches the edge of its
+    projection, where cells that are neighbours on the globe lie far apart.
+    """
+    if not (lines or bands):
+        return None, None
+    _check_size(raster)
+    crs, frame = crs or raster.grid.crs, None
+    if estimate is not None and (lattice := _lonlat_grid(raster.grid)) and same_crs(crs, raster.grid.crs):
+        feedback.info(
+            f"The map reaches the edge of its projection, so contours are laced on a {lattice.cell_y:.3g}° grid."
+        )
+        frame, raster = raster.grid.extent, estimate(lattice, feedback.part(0, 0.6))
+        feedback = feedback.part(0.6, 1)
+    drawing = Drawing(raster, crs, None if mask is None else mask.outline(raster.grid.crs), frame, feedback)
+    line_rows: list[Row] = []
+    band_rows: list[Row] = []
+    for done, (field, band) in enumerate(fields.items()):
+        part = feedback.part(done / len(fields), (done + 1) / len(fields))
+        nodes = drawing.nodes(band)
+        limits = _limits(field, nodes.value_range(part.part(0, 0.1)), levels, mask is not None, feedback)
+        if not limits:
+            continue
+        drawn = drawing.draw(nodes, limits[1:-1], limits[-1] - limits[0], lines, bands, part.part(0.1, 1))
+        line_rows += [(line, field, level) for level, found in zip(limits[1:], drawn[0]) for line in found]
+        band_rows += [(shape, field, *ends) for shape, *ends in zip(drawn[1], limits, limits[1:]) if not shape.is_empty]
+    return (
+        _features(line_rows, "line", ["level"], crs) if lines else None,
+        _features(band_rows, "polygon", ["lower", "upper"], crs) if bands else None,
+    )
+
+
+def _check_size(raster: Raster) -> None:
+    rows, columns = raster.grid.shape
+    if rows * columns > MOST_CELLS:
+        raise IsoclimeError(
+            f"The raster '{raster.name}' has {columns:,} x {rows:,} = {rows * columns:,} cells; the limit is "
+            f"{MOST_CELLS:,}. Clip it, or resample it to larger cells."
+        )
+
+
+def _limits(
+    field: str, value_range: tuple[float, float] | None, levels: Levels, masked: bool, feedback: Feedback
+) -> list[float]:
+    """The lowest value, the levels and the highest value; nothing when there is nothing to draw."""
+    if value_range is None:
+        feedback.warn(f"'{field}' has no values{' inside MASK' if masked else ''}, so it has no contours.")
+        return []
+    lowest, highest = value_range
+    if lowest == highest:
+        feedback.warn(f"'{field}' is {lowest:g} everywhere, so it has no contours.")
+        return []
+    inner = levels.between(lowest, highest, f"'{field}'")
+    runs = f"'{field}' runs from {lowest:g} to {highest:g}"
+    if not inner:
+        feedback.warn(f"{runs}, and no level lies in between. Give a smaller INTERVAL, or other LEVELS.")
+    else:
+        unused = [f"{level:g}" for level in sorted(set(levels.listed) - set(inner))]
+        feedback.info(
+            f"{runs}: {counted(len(inner), 'contour level')}, {listed(f'{level:g}' for level in inner)}."
+            + (f" There is no contour at {listed(unused)}." if unused else "")
+        )
+    return [lowest, *inner, highest]
+
+
+def _lonlat_grid(grid: Grid) -> Grid | None:
+    """A global grid about as fine, if this one has cells off its map."""
+    if grid.projection.width is not None:
+        return None
+    west, south, east, north = grid.extent
+    lon, _ = grid.projection.to_lonlat(np.linspace(west, east, 65)[None], np.linspace(south, north, 65)[:, None])
+    rows = math.ceil(180 * 111.2 / grid.cell_km)
+    if not np.isnan(lon).any() or 2 * rows * rows > max(6 * grid.rows * grid.columns, 100_000):
+        return None
+    return Grid(WGS84, -180.0, 90.0, 180 / rows, 180 / rows, 2 * rows, rows)
+
+
+def _features(rows: Sequence[Row], geometry: str, numbers: Sequence[str], crs: str) -> Features:
+    columns = {"field": np.array([row[1] for row in rows], dtype=object)}
+    columns |= {name: np.array([row[2 + at] for row in rows], dtype=float) for at, name in enumerate(numbers)}
+    return Features(columns, geometry, [row[0] for row in rows], crs)
