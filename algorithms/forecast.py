@@ -33,6 +33,10 @@ class Forecast(Algorithm):
         )
         unknown = "Solving the weights anew is a little more accurate than the paper's way of carrying a type forward."
         choices = {"carry": "repeat the last known type", "reweight": "solve the weights without them"}
+        method = (
+            "Ordinary is the paper's, and is unmoved by a warming climate or a moved station. Simple also leans "
+            "towards the fitted mean, and is usually more accurate, above all past day one: see the model's report."
+        )
         table = "id, issued, lead, date, estimate and se; basis says whether the day's type was known."
         return [
             FileInput("MODEL", "Forecast model", "The file from 'Fit a forecast model'."),
@@ -45,6 +49,7 @@ class Forecast(Algorithm):
             ),
             Integer("LEADS", "Days ahead", "1 to 4: the method has no skill beyond that.", MOST_LEADS, minimum=1),
             station_input(optional=True),
+            Choice("METHOD", "Cokriging", method, ["ordinary", "simple"], "ordinary"),
             Choice("UNKNOWN_TYPES", "Where coming types are unknown", unknown, choices, "carry", advanced=True),
             *series_layout_parameters(),
             *layout_parameters(),
@@ -57,6 +62,7 @@ class Forecast(Algorithm):
         check_leads(values["LEADS"])
 
     def compute(self, given: Given) -> Results:
+        from ..core.forecast.cokriging import Rule
         from ..core.forecast.forecast_report import forecast_report
         from ..core.forecast.issuing import issue_forecasts
         from ..core.forecast.links import read_day_types
@@ -65,7 +71,8 @@ class Forecast(Algorithm):
         model = ForecastModel.load(given["MODEL"])
         types = read_day_types(given["WEATHER_TYPES"], given.feedback) if given.has("WEATHER_TYPES") else None
         series = read_temperature(given, model.fields)[0]
-        settings = (given["START"], given["END"], given["LEADS"], given["UNKNOWN_TYPES"] == "carry")
+        rule = Rule(carry=given["UNKNOWN_TYPES"] == "carry", simple=given["METHOD"] == "simple")
+        settings = (given["START"], given["END"], given["LEADS"], rule)
         forecasts = issue_forecasts(model, series, types, *settings, given.feedback.part(0, 0.3))
         if path := given.path("OUTPUT_REPORT"):
             forecast_report(forecasts, given.feedback).save(path)

@@ -1,8 +1,9 @@
-"""Step 5: ordinary cokriging in time, from five real and seven expected temperatures."""
+"""Step 5: cokriging in time, from five real and seven expected temperatures."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,36 +22,51 @@ _IS_EXPECTED = np.repeat([False, True, False], [len(REAL_DAYS), len(EXPECTED_DAY
 _IS_COMING = (_IS_EXPECTED & (_DAYS > 0))[:TERMS]
 
 
+@dataclass(frozen=True)
+class Rule:
+    """With ``carry``, a coming day of unknown type takes the last known one; without, it is left out of the system.
+
+    ``simple`` cokriging drops the two sums, and so needs departures from the season's mean.
+    """
+
+    carry: bool = True
+    simple: bool = False
+
+
+PAPER = Rule()
+
+
 class Cokriging:
     """The weights of one station, for any set of terms that are at hand."""
 
-    def __init__(self, structures: Sequence[Structure], sills: Array) -> None:
+    def __init__(self, structures: Sequence[Structure], sills: Array, rule: Rule = PAPER) -> None:
+        self._rule = rule
         kind = np.where(_IS_EXPECTED[:, None] == _IS_EXPECTED, _IS_EXPECTED.astype(int), 2)
         lag_days = np.abs(_DAYS[:, None] - _DAYS)
         covariance = np.sum([own[kind] * s.correlation(lag_days) for s, own in zip(structures, sills.T)], axis=0)
         self._variance = covariance[0, 0]
         self._covariance = covariance / self._variance
 
-    def weights(self, known: Array, carry: bool = True) -> tuple[Array, Array]:
+    def weights(self, known: Array) -> tuple[Array, Array]:
         """(m, terms, leads) weights and (m, leads) standard errors for (m, terms) flags, each with some real term.
 
-        With ``carry``, a coming day of unknown type takes the last known one, to which its weight therefore passes.
-        The error is that of the weights so applied. Any other unknown term is left out of the system.
+        The weight of a carried type passes to the day that it comes from, and the error is that of the weights so
+        applied. Any other unknown term is left out of the system.
         """
-        source = _sources(known, carry)
+        source = _sources(known, self._rule.carry)
         weights = self._solve(source >= 0)
         applied = (source[:, None, :] == np.arange(TERMS)[:, None]).astype(float) @ weights
         misses = np.concatenate([applied, np.tile(-np.eye(len(LEADS)), (len(known), 1, 1))], axis=1)
         variance = (misses * (self._covariance @ misses)).sum(axis=1)
         return applied, np.sqrt(np.maximum(variance, 0) * self._variance)
 
-    def forecast(self, terms: Array, carry: bool = True) -> tuple[Array, Array]:
+    def forecast(self, terms: Array) -> tuple[Array, Array]:
         """(m, leads) estimates and standard errors from (m, terms) values; NaN where no real term is there."""
         estimate, error = np.full((2, len(terms), len(LEADS)), np.nan)
         known = np.isfinite(terms)
         rows = np.flatnonzero(known[:, : len(REAL_DAYS)].any(axis=1))
         _, first, pattern = np.unique(known[rows] @ 2 ** np.arange(TERMS), return_index=True, return_inverse=True)
-        weights, errors = self.weights(known[rows[first]], carry)
+        weights, errors = self.weights(known[rows[first]])
         estimate[rows] = np.einsum("mt,mtl->ml", np.where(known, terms, 0.0)[rows], weights[pattern])
         error[rows] = errors[pattern]
         return estimate, error
@@ -60,7 +76,7 @@ class Cokriging:
         left = np.block([[self._covariance[:TERMS, :TERMS], sums], [sums.T, np.zeros((2, 2))]])
         right = np.vstack([self._covariance[:TERMS, TERMS:], np.ones(len(LEADS)), np.zeros(len(LEADS))])
         # An unused row becomes "weight = 0", so that systems of all sizes are solved in one call.
-        active = np.column_stack([used, used @ sums > 0])
+        active = np.column_stack([used, (used @ sums > 0) & (not self._rule.simple)])
         left = np.where(active[:, :, None] & active[:, None, :], left, np.eye(TERMS + 2))
         return np.linalg.solve(left, right * active[:, :, None])[:, :TERMS]
 

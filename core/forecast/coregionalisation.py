@@ -13,7 +13,9 @@ import numpy as np
 from ..arrays import Array
 from ..kriging.models import Curve
 
-LAGS = np.arange(1, 11)
+LONGEST_LAG = 10
+# At an endless lag the semivariance is the variance, which ties the sum of the sills down.
+LAGS = np.append(np.arange(1, LONGEST_LAG + 1), np.inf)
 SMALLEST_NUGGET = 1e-6
 
 _STEPS = 400
@@ -44,11 +46,15 @@ STRUCTURES = (
 def sample_semivariograms(real: Array, expected: Array) -> tuple[Array, Array]:
     """(3, lags) semivariances and the pairs behind each lag, from consecutive days with NaN outside the season."""
     values, pairs = np.zeros((3, len(LAGS))), np.zeros(len(LAGS))
-    for column, lag in enumerate(LAGS):
-        r, e = real[lag:] - real[:-lag], expected[lag:] - expected[:-lag]
-        both = np.isfinite(r + e)
-        r, e, pairs[column] = r[both], e[both], both.sum()
-        values[:, column] = np.array([r @ r, e @ e, r @ e]) / (2 * max(len(r), 1))
+    both = np.isfinite(real + expected)
+    for lag in range(1, LONGEST_LAG + 1):
+        first = np.flatnonzero(both[:-lag] & both[lag:])
+        values[:, lag - 1] = (
+            _mean_products(real[first + lag] - real[first], expected[first + lag] - expected[first]) / 2
+        )
+        pairs[lag - 1] = len(first)
+    values[:, -1] = _mean_products(real[both] - real[both].mean(), expected[both] - expected[both].mean())
+    pairs[-1] = both.sum()
     return values, pairs
 
 
@@ -63,7 +69,7 @@ def fit_sills(values: Array, pairs: Array) -> Array:
     Least squares weighted by pairs / lag, with each structure's 2 x 2 matrix held positive semidefinite. It is solved
     by alternating directions, whose every step is a valid model.
     """
-    weight = pairs / LAGS
+    weight = pairs / np.minimum(LAGS, LONGEST_LAG)
     weight = weight / weight.max(axis=1, keepdims=True)
     size = np.maximum((values[:, :2] * weight[:, None]).sum(axis=2) / weight.sum(axis=1)[:, None], 1e-12)
     unit = np.column_stack([size, np.sqrt(size.prod(axis=1))])[:, :, None]
@@ -88,6 +94,10 @@ def is_valid(sills: Array) -> bool:
     real, expected, cross = sills / np.append(size, np.sqrt(size.prod()))[:, None]
     lowest = (real + expected) / 2 - np.hypot((real - expected) / 2, cross)
     return bool(lowest.min() > -1e-12 and lowest[0] > SMALLEST_NUGGET / 1e4)
+
+
+def _mean_products(r: Array, e: Array) -> Array:
+    return np.array([r @ r, e @ e, r @ e]) / max(len(r), 1)
 
 
 def _nearest_valid(sills: Array) -> Array:

@@ -18,7 +18,7 @@ from .days import in_period, learning_days, months_of
 from .expected import FEWEST_OF_A_TYPE, Learned, learn_stations
 from .links import DayTypes
 from .model import ForecastModel
-from .scores import CARRIED, KNOWN, PERSISTENCE, TYPE_MEAN, Scores
+from .scores import CARRIED, KNOWN, PERSISTENCE, SIMPLE, TYPE_MEAN, Scores
 from .season import name_months
 from .synoptic import find_station
 
@@ -191,8 +191,8 @@ def _say_scores(fit: Fit, feedback: Feedback) -> None:
             rmse = scores.rmse[:, 0]
             feedback.info(
                 f"{label}, RMSE one day ahead: {rmse[KNOWN]:.2f} with the coming types known, as from a perfect "
-                f"synoptic forecast; {rmse[CARRIED]:.2f} with the last type carried forward; {rmse[TYPE_MEAN]:.2f} for "
-                f"the type's mean; {rmse[PERSISTENCE]:.2f} for persistence."
+                f"synoptic forecast; {rmse[CARRIED]:.2f} with the last type carried forward; {rmse[SIMPLE]:.2f} by "
+                f"simple cokriging; {rmse[TYPE_MEAN]:.2f} for the type's mean; {rmse[PERSISTENCE]:.2f} for persistence."
             )
     if fit.crossed.rmse[KNOWN, 0] > fit.crossed.rmse[[TYPE_MEAN, PERSISTENCE], 0].min():
         feedback.warn(

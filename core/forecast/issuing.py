@@ -11,7 +11,7 @@ from ..errors import IsoclimeError
 from ..feedback import SILENT, Feedback
 from ..series.series import Series
 from ..wording import counted, listed
-from .cokriging import EXPECTED_DAYS, REAL_DAYS
+from .cokriging import EXPECTED_DAYS, PAPER, REAL_DAYS, Rule
 from .days import around, in_period, require_daily
 from .forecasts import CARRIED_TYPE, KNOWN_TYPE, MEAN_ONLY, NO_TYPE, Forecasts
 from .links import DayTypes
@@ -32,7 +32,7 @@ def issue_forecasts(
     start: date | None = None,
     end: date | None = None,
     leads: int = MOST_LEADS,
-    carry: bool = True,
+    rule: Rule = PAPER,
     feedback: Feedback = SILENT,
 ) -> Forecasts:
     """Forecast from each day of the model's season from ``start`` to ``end``; without ``start``, from the last.
@@ -49,7 +49,7 @@ def issue_forecasts(
             f"{shape[0] * shape[1] * leads:,} forecasts are more than {MOST_ROWS:,}. Narrow START and END."
         )
     codes = _type_codes(model, types, issued, feedback)
-    rows, basis = (issued - series.dates[0]).astype(int), _basis(codes, carry)[:, :leads]
+    rows, basis = (issued - series.dates[0]).astype(int), _basis(codes, rule.carry)[:, :leads]
     estimate, error, observed = np.full((3, *shape), np.nan)
     found = Forecasts(model, issued, estimate, error, np.tile(basis, (shape[0], 1, 1)), observed)
     gappy = 0
@@ -59,14 +59,14 @@ def issue_forecasts(
         _warn_of_other_units(station, around(real, rows, np.array([0])), feedback)
         recent = np.isfinite(around(real, rows, np.arange(1 - SILENT_DAYS, 1)))
         terms = recent[:, -len(REAL_DAYS) :]
-        both = np.array(station.forecast(model.structures, real, rows, codes, carry))
+        both = np.array(station.forecast(model.structures, real, rows, codes, rule))
         fallback = recent.any(axis=1) & ~terms.any(axis=1)
         both[:, fallback] = _means(station, codes[fallback])
         estimate[number], error[number] = both[:, :, :leads]
         found.basis[number, fallback] = MEAN_ONLY
         observed[number] = around(real, rows, np.arange(1, leads + 1))
         gappy += int((terms.any(axis=1) & ~terms.all(axis=1)).sum())
-    _say_types(codes, issued, carry, feedback)
+    _say_types(codes, issued, rule.carry, feedback)
     _say_temperatures(found, list(columns), gappy, feedback)
     return found
 

@@ -13,7 +13,7 @@ from ..arrays import Array
 from ..models.store import load_model, save_model
 from ..tables.table import Features
 from . import stored
-from .cokriging import EXPECTED_DAYS, LEADS, REAL_DAYS, TERMS, Cokriging
+from .cokriging import EXPECTED_DAYS, LEADS, PAPER, REAL_DAYS, TERMS, Cokriging, Rule
 from .coregionalisation import Structure, is_valid
 from .days import around
 from .season import stored_months
@@ -44,12 +44,12 @@ class StationModel:
         return np.append(self.type_means, np.nan)[codes]
 
     def forecast(
-        self, structures: Sequence[Structure], real: Array, rows: Array, codes: Array, carry: bool = True
+        self, structures: Sequence[Structure], real: Array, rows: Array, codes: Array, rule: Rule = PAPER
     ) -> tuple[Array, Array]:
         """(rows, leads) estimates and errors, issued on these rows of ``real``. ``codes`` is (rows, expected days)."""
         terms = np.hstack([around(real, rows, REAL_DAYS), self.expected(codes)])
-        estimate, error = Cokriging(structures, self.sills).forecast(terms, carry)
-        return estimate, error * self.inflation
+        estimate, error = Cokriging(structures, self.sills, rule).forecast(terms - self.mean)
+        return estimate + self.mean, error * self.inflation
 
 
 @dataclass(frozen=True)

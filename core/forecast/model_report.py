@@ -12,7 +12,7 @@ from ..feedback import SILENT, Feedback
 from ..reports.page import Page, literal
 from ..wording import counted
 from .cokriging import EXPECTED_DAYS, LEADS, REAL_DAYS
-from .coregionalisation import LAGS, model_semivariograms
+from .coregionalisation import LAGS, LONGEST_LAG, model_semivariograms
 from .fitting import FOLDS, Fit
 from .model import ForecastModel, StationModel
 from .scores import METHODS, Scores
@@ -20,7 +20,7 @@ from .season import name_months
 
 _MOST_VARIOGRAMS = 48
 _PANELS = (3, 4)
-_COLOURS = ("#23527c", "#e69f00", "#c8401e", "#55626f")
+_COLOURS = ("#23527c", "#e69f00", "#c8401e", "#55626f", "#009e73")
 _SUBSCRIPTS = str.maketrans("-01234", "₋₀₁₂₃₄")
 
 
@@ -52,7 +52,8 @@ def _add_errors(page: Page, fit: Fit) -> None:
         page.heading("Errors in cross-validation")
         page.paragraph(
             f"Each day is forecast by a model fitted without its block of days, in {FOLDS} folds. Known types are the "
-            "observed ones: they stand for a perfect synoptic forecast, so real use lies between the first two rows."
+            "observed ones: they stand for a perfect synoptic forecast, so real use lies between the first two rows. "
+            "Simple cokriging (METHOD=simple in the forecast) also leans towards the season's mean."
         )
         page.table(["RMSE", *(f"Day {lead}" for lead in LEADS)], _named(METHODS, scores.rmse))
         page.paragraph("RMSE one day ahead at each station (the paper's table 2):")
@@ -61,6 +62,7 @@ def _add_errors(page: Page, fit: Fit) -> None:
             "Days",
             "Cokriging",
             "Type carried",
+            "Simple",
             "Mean of the type",
             "Worst to best type",
             "Persistence",
@@ -119,7 +121,7 @@ def _add_variograms(page: Page, fit: Fit) -> None:
 
 def _draw_frequencies(scores: Scores, figure: Any) -> None:
     axes, shares = figure.subplots(), np.linspace(0, 0.99, 100)
-    for errors, name, colour, style in zip(scores.quantiles(shares), METHODS, _COLOURS, ("-", "--", ":", "-.")):
+    for errors, name, colour, style in zip(scores.quantiles(shares), METHODS, _COLOURS, ("-", "--", "-", ":", "-.")):
         axes.plot(errors, 100 * shares, style, color=colour, label=name)
     axes.set(xlabel="Absolute error", ylabel="% of the days", ylim=(0, 100))
     axes.set_xlim(left=0)
@@ -128,12 +130,12 @@ def _draw_frequencies(scores: Scores, figure: Any) -> None:
 
 
 def _draw_variograms(fit: Fit, part: slice, rows: int, figure: Any) -> None:
-    lag_days = np.linspace(0.01, LAGS[-1], 100)
+    lag_days = np.linspace(0.01, LONGEST_LAG, 100)
     for panel, number in enumerate(range(part.start, part.stop)):
         axes, station = figure.add_subplot(rows, _PANELS[1], panel + 1), fit.model.stations[number]
         curves, seen = (
             model_semivariograms(fit.model.structures, station.sills, lag_days),
-            fit.learned.pairs[number] > 0,
+            (fit.learned.pairs[number] > 0) & np.isfinite(LAGS),
         )
         samples = fit.learned.semivariances[number]
         for curve, sample, name, colour in zip(curves, samples, ("real", "expected", "cross"), _COLOURS):

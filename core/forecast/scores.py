@@ -5,13 +5,19 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from .cokriging import EXPECTED_DAYS, LEADS
+from .cokriging import EXPECTED_DAYS, LEADS, Rule
 from .coregionalisation import STRUCTURES
 from .days import around
 from .model import StationModel
 
-METHODS = ("Cokriging, coming types known", "Cokriging, last type carried forward", "Mean of the type", "Persistence")
-KNOWN, CARRIED, TYPE_MEAN, PERSISTENCE = range(4)
+METHODS = (
+    "Cokriging, coming types known",
+    "Cokriging, last type carried forward",
+    "Simple cokriging, coming types known",
+    "Mean of the type",
+    "Persistence",
+)
+KNOWN, CARRIED, SIMPLE, TYPE_MEAN, PERSISTENCE = range(5)
 Z_90 = 1.6448536
 
 _FEWEST_FOR_A_TYPE = 10
@@ -23,7 +29,7 @@ class Scores:
     def __init__(self, stations: int, types: int) -> None:
         self.count = np.zeros((stations, len(LEADS)))
         self._squares = np.zeros((len(METHODS), stations, len(LEADS)))
-        self._inside = np.zeros((2, stations, len(LEADS)))
+        self._inside = np.zeros((3, stations, len(LEADS)))
         self._standard_squares = np.zeros(stations)
         self._type_count, self._type_squares = np.zeros((2, stations, types))
         self._day_one = [np.zeros((len(METHODS), 0), dtype=np.float32)]
@@ -39,11 +45,12 @@ class Scores:
         coming = window[:, EXPECTED_DAYS > 0]
         known = station.forecast(STRUCTURES, real, rows, window)
         carried = station.forecast(STRUCTURES, real, rows, np.where(EXPECTED_DAYS > 0, -1, window))
-        estimates = (known[0], carried[0], station.expected(coming), real[rows, None])
+        simple = station.forecast(STRUCTURES, real, rows, window, Rule(simple=True))
+        estimates = (known[0], carried[0], simple[0], station.expected(coming), real[rows, None])
         misses, scored = np.abs([estimate - observed for estimate in estimates]), np.isfinite(observed)
         self.count[number] += scored.sum(axis=0)
         self._squares[:, number] += np.nansum(misses**2, axis=1)
-        self._inside[:, number] += (misses[:2] <= Z_90 * np.array([known[1], carried[1]])).sum(axis=1)
+        self._inside[:, number] += (misses[:3] <= Z_90 * np.array([known[1], carried[1], simple[1]])).sum(axis=1)
         self._standard_squares[number] += np.nansum((misses[KNOWN] / known[1]) ** 2)
         first, types = misses[:, scored[:, 0], 0], coming[scored[:, 0], 0]
         np.add.at(self._type_count[number], types, 1)
@@ -62,7 +69,7 @@ class Scores:
 
     @property
     def coverage(self) -> Array:
-        """(2, leads): the share of days inside the 90 % interval, with known and with carried types."""
+        """(3, leads): the share of days inside the 90 % interval, for the three ways of cokriging."""
         return _ratio(self._inside.sum(axis=1), self.count.sum(axis=0))
 
     @property
