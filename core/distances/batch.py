@@ -1,0 +1,93 @@
+"""The distances from tiles of sites to the stations that matter to them, by matrix products."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from .effective import HEIGHT, LATITUDE, PENALTY, POINT, Distance
+
+TIE = 1 + 1e-9
+"""Squared distances within this ratio are equal: rounding must not choose between two stations."""
+
+_TINY_KM2 = 1e-12
+_LARGEST_KM2 = 1e300
+_SINGLE_ROUNDING = 1 + 2.0**-22
+
+
+@dataclass(frozen=True)
+class Batch:
+    """``t`` tiles of ``p`` sites, each with ``c`` candidate stations.
+
+    ``sites`` (t, p) and ``stations`` (t, c) are indices, and ``places`` (6, t, p) describes the sites. A site may come
+    more than once; ``fresh`` marks one of its copies. ``squared`` (t, c, p) is D² in km², above 0. It is infinite for
+    a station that does not count, and may be so for one that is farther than was asked for.
+    """
+
+    sites: Array
+    places: Array
+    fresh: Array
+    stations: Array
+    squared: Array
+
+
+def squared_distances(distance: Distance, sites: Array, stations: Array, radius_km: float) -> Array:
+    """D² without f_lat, (t, c, p), between places (6, t, p) and (6, t, c); infinite beyond ``radius_km`` of ground."""
+    # About a point of the tile, |a|² + |b|² - 2 a·b loses no digits that matter.
+    origin = sites[POINT, :, :1]
+    a, b = np.ones((5, *sites.shape[1:])), np.ones((5, *stations.shape[1:]))
+    np.subtract(sites[POINT], origin, out=a[:3])
+    np.subtract(stations[POINT], origin, out=b[:3])
+    np.einsum("itp,itp->tp", a[:3], a[:3], out=a[3])
+    np.einsum("itc,itc->tc", b[:3], b[:3], out=b[4])
+    # Just more than the product's rounding, so that a chord of zero stays positive.
+    b[4] = b[4] * (1 + 4e-15) + _TINY_KM2
+    b[:3] *= -2
+    squared = distance.space.along_ground(_products(b, a))
+    if radius_km < np.inf and squared.max() > radius_km**2:
+        squared[squared > radius_km**2] = np.inf
+    if distance.uses_height:
+        rise = _products(np.stack([stations[HEIGHT], b[3]]), np.stack([a[4], -sites[HEIGHT]]))
+        squared += np.square(rise, out=rise)
+    if distance.uses_latitude:
+        lat, station_lat = (places[LATITUDE] - sites[LATITUDE, :, :1] for places in (sites, stations))
+        factor = _products(
+            np.stack([b[3], stations[PENALTY], -station_lat, -station_lat * stations[PENALTY]]),
+            np.stack([lat * sites[PENALTY], lat, sites[PENALTY], a[4]]),
+        )
+        np.abs(factor, out=factor)
+        factor += 1
+        squared *= np.square(factor, out=factor)
+    return squared
+
+
+def only(squared: Array, counts: Array) -> Array:
+    """A copy of (t, c, p) distances in which the stations that (t, c) ``counts`` does not mark are infinitely far."""
+    squared = squared.copy()
+    squared[~counts] = np.inf
+    return squared
+
+
+def cut_off(squared: Array, count: int) -> Array:
+    """A finite (t, 1, p) value that admits the ``count`` nearest stations, those tied with the last, and no other."""
+    tiles, candidates, size = squared.shape
+    if candidates <= count:
+        return np.full((tiles, 1, size), _LARGEST_KM2)
+    if count == 1:
+        return np.minimum(squared.min(axis=1, keepdims=True) * TIE, _LARGEST_KM2)
+    # Single precision sorts much faster, and positive floats sort as their bits do. Close calls are done again.
+    ranked = squared.transpose(0, 2, 1).astype(np.float32, order="C")
+    ranked.view(np.int32).sort(axis=2)
+    limit = np.multiply(ranked[:, :, count - 1], _SINGLE_ROUNDING, dtype=float)
+    np.minimum(limit, _LARGEST_KM2, out=limit)
+    close = ranked[:, :, count] <= limit * _SINGLE_ROUNDING
+    if close.any():
+        tile, site = np.nonzero(close)
+        limit[tile, site] = np.sort(squared[tile, :, site], axis=1)[:, count - 1] * TIE
+    return limit[:, None, :]
+
+
+def _products(stations: Array, sites: Array) -> Array:
+    return np.ascontiguousarray(stations.transpose(1, 2, 0)) @ sites.transpose(1, 0, 2)

@@ -1,0 +1,122 @@
+"""Directional isolation and slopes, which keep the true geometry whatever the distance."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from ..distances.space import Plane, Sphere
+from ..sites import SAME_SPOT_KM
+
+_SHARE_OF_RANGE = 0.1
+_TINY = 1e-100
+
+
+class Geometry:
+    """Directions between (3, t, p) sites and (3, t, c) stations.
+
+    Offsets are taken in the plane that touches the sphere at the station, everywhere: the paper's differences of
+    longitude times cos φ fail near a pole, and a switch between the two forms would leave a seam.
+    """
+
+    def __init__(self, space: Sphere | Plane, sites: Array, stations: Array) -> None:
+        self._space = space
+        self._site_axes, self._station_axes = space.axes(sites), space.axes(stations)
+        origin = sites[:, :, :1]
+        self._sites, self._stations = sites - origin, stations - origin
+
+    def isolated(self, weights: Array) -> Array:
+        """W of equation 7 from S, both (t, c, p). The sum of S[l] cos θ(k, l) is one dot product of directions."""
+        east, north = self._towards_stations
+        others = self._others @ weights
+        aligned = east * _summed(weights, east)
+        aligned += north * _summed(weights, north)
+        aligned -= weights
+        others += _TINY
+        aligned /= others
+        # Rounding may carry a mean of cosines past its range when one station outweighs the rest.
+        bracket = np.subtract(2, np.clip(aligned, -1, 1, out=aligned), out=aligned)
+        bracket *= weights
+        bracket *= weights
+        return bracket
+
+    def increments(self, weights: Array, values: Array, ranges: Array) -> Array:
+        """The sum of W Δz (equations 9 to 12) as (t, k, p), for (k, t, c) values and the range of each column."""
+        east_km, north_km, distance_km = self._from_stations
+        others = self._others @ weights
+        others += _TINY
+        share = (weights > 0) / others
+        found = np.empty((len(weights), len(values), weights.shape[2]))
+        for column, (value, spread) in enumerate(zip(values, ranges)):
+            rise = (value[:, None, :] - value[:, :, None]) / (spread or 1.0)
+            east, north = ((rise * towards) @ weights for towards in self._between_stations)
+            east *= share
+            north *= share
+            change = east * east_km
+            np.square(east, out=east)
+            east += np.square(north)
+            north *= north_km
+            change += north
+            reach_km = _SHARE_OF_RANGE / np.sqrt(east.max(axis=1, keepdims=True) + _TINY)
+            change /= np.add(distance_km, reach_km, out=east)
+            found[:, column] = (spread * reach_km * _summed(weights, change))[:, 0]
+        return found
+
+    @cached_property
+    def _others(self) -> Array:
+        """Sums over l ≠ k without subtracting, which would lose the small terms beside a large one."""
+        return 1 - np.eye(self._stations.shape[2])
+
+    @cached_property
+    def _towards_stations(self) -> tuple[Array, Array]:
+        stations = _rows(self._stations, 1.0)
+        east, north = (stations @ _columns(axis, -_dot(axis, self._sites)) for axis in self._site_axes)
+        scale = _inverse_length(east, north)
+        return np.multiply(east, scale, out=east), np.multiply(north, scale, out=north)
+
+    @cached_property
+    def _from_stations(self) -> tuple[Array, Array, Array]:
+        return self._offsets(self._sites)
+
+    @cached_property
+    def _between_stations(self) -> tuple[Array, Array]:
+        """The offset of station l from station k over its squared length, as (t, k, l); nothing for twins."""
+        east_km, north_km, distance_km = self._offsets(self._stations)
+        scale = (distance_km > SAME_SPOT_KM) / (distance_km**2 + _TINY)
+        return east_km * scale, north_km * scale
+
+    def _offsets(self, points: Array) -> tuple[Array, Array, Array]:
+        """How far east, north and in all these points lie from each station."""
+        stations, columns = self._stations, _columns(points, 1.0)
+        east, north = (_rows(axis, -_dot(axis, stations)) @ columns for axis in self._station_axes)
+        squared = _rows(-2 * stations, _dot(stations, stations)) @ columns
+        squared += _dot(points, points)[:, None, :]
+        distance_km = np.sqrt(self._space.along_ground(np.abs(squared, out=squared)))
+        scale = _inverse_length(east, north)
+        scale *= distance_km
+        return np.multiply(east, scale, out=east), np.multiply(north, scale, out=north), distance_km
+
+
+def _inverse_length(east: Array, north: Array) -> Array:
+    length = east * east
+    length += north * north
+    length += _TINY
+    return np.reciprocal(np.sqrt(length, out=length), out=length)
+
+
+def _summed(weights: Array, values: Array) -> Array:
+    return np.einsum("tcp,tcp->tp", weights, values)[:, None, :]
+
+
+def _dot(a: Array, b: Array) -> Array:
+    return np.einsum("itp,itp->tp", a, b)
+
+
+def _columns(vectors: Array, last: Array | float) -> Array:
+    return np.stack([*vectors, np.broadcast_to(last, vectors.shape[1:])], axis=1)
+
+
+def _rows(vectors: Array, last: Array | float) -> Array:
+    return np.stack([*vectors, np.broadcast_to(last, vectors.shape[1:])], axis=2)
