@@ -1,0 +1,56 @@
+"""What the algorithms that repair series share: their inputs, of which the stations are optional."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from ...core.errors import IsoclimeError
+from .given import Given
+from .inputs import TableInput
+from .parameter import Parameter
+from .series import check_period, period_parameters, read_series, series_layout_parameters, within_period
+from .settings import Number
+from .stations import layout, layout_parameters, variable_choice
+
+if TYPE_CHECKING:
+    from ...core.series.series import Series
+    from ...core.sites import Stations
+
+
+def optional_stations() -> Parameter:
+    text = "Points, or a table with coordinates. Without them, stations are paired by correlation alone."
+    return TableInput("INPUT", "Stations", text, optional=True)
+
+
+def repair_parameters() -> list[Parameter]:
+    """All under Advanced."""
+    own = "Replaces the variable's own bound. Applies to the values that this run changes or adds."
+    return [
+        variable_choice(),
+        *period_parameters(advanced=True),
+        Number("MINIMUM", "Lowest value allowed", own, advanced=True),
+        Number("MAXIMUM", "Highest value allowed", own, advanced=True),
+        *series_layout_parameters(),
+        *layout_parameters(),
+    ]
+
+
+def check_repair(values: Mapping[str, Any]) -> None:
+    check_period(values)
+    if None not in (values["MINIMUM"], values["MAXIMUM"]) and values["MINIMUM"] > values["MAXIMUM"]:
+        raise IsoclimeError("MINIMUM is above MAXIMUM. Swap them.")
+
+
+def read_network(given: Given) -> tuple[Series, Stations | None]:
+    """A station without a height stays: here height only helps to choose neighbours."""
+    from ...core.tables.series import match_stations
+    from ...core.tables.stations import stations_from_table
+
+    series = within_period(given, read_series(given))
+    if not given.has("INPUT"):
+        given.feedback.info("No stations were given, so they are paired by correlation alone.")
+        return series, None
+    return match_stations(
+        series, stations_from_table(given["INPUT"], [], layout(given), given.feedback), given.feedback
+    )

@@ -1,0 +1,84 @@
+"""Hide real observations and fill them again: the measure of the method, and the scale of its errors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array
+from ...blocks import map_blocks
+from ...feedback import Feedback
+from .network import Network
+from .runs import distance_to_known
+from .station import estimate_station
+
+Z_90 = 1.6448536
+# Errors are scaled separately for each kind of fill: next to an observation, up to 10 and up to 100 steps from one,
+# further still, and estimated as dry.
+_REACHES = np.array([1, 10, 100])
+DRY = len(_REACHES) + 1
+_MOST_STATIONS = 120
+_LEAST_VALUES = 30
+# The stated errors count as this many trials in their own favour.
+_PRIOR_TRIALS = 60
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One entry per hidden value. ``kind`` is from ``kinds_of``; ``error`` is the standard error before scaling."""
+
+    observed: Array
+    estimate: Array
+    error: Array
+    kind: Array
+
+    def factors(self) -> Array:
+        """For each kind, the factor on the errors for 90 % of the hidden values to lie within 1.645 of them."""
+        factors = np.ones(DRY + 1)
+        for kind in range(len(factors)):
+            chosen = (self.kind == kind) & (self.error > 0)
+            misses = np.abs(self.estimate - self.observed)[chosen] / self.error[chosen]
+            prior = factors[kind - 1] if 0 < kind < DRY else 1.0
+            measured = np.clip(np.quantile(misses, 0.9) / Z_90, 0.2, 5) if len(misses) else prior
+            factors[kind] = prior * (measured / prior) ** (len(misses) / (len(misses) + _PRIOR_TRIALS))
+        return factors
+
+
+def kinds_of(network: Network, known: Array, estimate: Array) -> Array:
+    dry = (estimate == 0) & (network.power != 1)
+    return np.where(dry, DRY, np.searchsorted(_REACHES, distance_to_known(known)))
+
+
+def run_trial(network: Network, bounds: tuple[float, float], feedback: Feedback) -> Trial:
+    """Each of a sample of stations in turn loses single values, a few runs, and one end of its record."""
+    by_id = np.argsort(network.series.ids, kind="stable")
+    stations = by_id[network.present.sum(axis=1)[by_id] >= _LEAST_VALUES]
+    stations = stations[:: 1 + len(stations) // _MOST_STATIONS]
+    # Small networks go round several times, to gather as many trials.
+    rounds = np.tile(stations, int(np.clip(40 // max(len(stations), 1), 1, 4)))
+
+    def work(number: int) -> Array:
+        station = int(rounds[number])
+        hidden = _hide(network.present[station], np.random.default_rng(number))
+        known = network.present[station] & ~hidden
+        value, error = estimate_station(network, station, known)
+        kinds = kinds_of(network, known, value)
+        rows = np.column_stack([network.series.values[:, station], np.clip(value, *bounds), error, kinds])
+        return rows[hidden & np.isfinite(value)]
+
+    rows = np.vstack([np.empty((0, 4)), *map_blocks(work, range(len(rounds)), feedback)])
+    return Trial(rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3].astype(int))
+
+
+def _hide(present: Array, random: np.random.Generator) -> Array:
+    dates = np.flatnonzero(present)
+    count = len(dates)
+    chosen = random.random(count) < 0.05
+    for length in (count // 40, min(count // 40, 15)):
+        start = random.integers(count - length)
+        chosen[start : start + length] = True
+    (chosen if random.random() < 0.5 else chosen[::-1])[: count // 6] = True
+    hidden = np.zeros(len(present), dtype=bool)
+    hidden[dates[chosen]] = True
+    return hidden

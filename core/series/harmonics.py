@@ -1,0 +1,23 @@
+"""Sines and cosines of the time of year."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+
+
+def harmonics(dates: Array, step: str, count: int) -> tuple[Array, Array]:
+    """A constant and ``count`` annual harmonics as (dates, terms), and the order of each term.
+
+    Six harmonics of months span the twelve monthly means exactly.
+    """
+    if step == "month":
+        turn = dates.astype("datetime64[M]").astype(int) % 12 / 12 + 1 / 24
+    else:
+        turn = (dates.astype("datetime64[D]").astype(int) + 0.5) / 365.2425
+    order = np.arange(1, 2 * count + 2) // 2
+    angle = 2 * np.pi * np.outer(turn, order)
+    terms = np.where(np.arange(len(order)) % 2 == 1, np.sin(angle), np.cos(angle))
+    size = 12 if step == "month" else None
+    return terms[:, :size], order[:size]

@@ -1,0 +1,1 @@
+"""Finding and removing artificial breaks in station series."""

@@ -1,0 +1,66 @@
+"""What a series holds, and the values that it may take."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ..errors import IsoclimeError
+from ..feedback import SILENT, Feedback
+from ..variables import OTHER, PRECIPITATION, Variable, choose_variables, recognise
+from .series import Series
+
+_HUMIDITY = re.compile(r"humid|humed|umid|feucht|(?<![a-z])(rh|hr|hum|hurs|relh|rhum)(?![a-z])", re.I)
+_WIND = re.compile(r"wind|speed|gust|viento", re.I)
+
+
+def series_variable(series: Series, choice: str = "auto", feedback: Feedback = SILENT) -> Variable:
+    """As ``choose_variables``; but a column such as "value", from an earlier step, is also judged by its numbers."""
+    unnamed = recognise(series.field) is OTHER and not (_HUMIDITY.search(series.field) or _WIND.search(series.field))
+    if choice == "auto" and unnamed and _like_precipitation(series):
+        feedback.info(
+            f"VARIABLE=auto takes {series.field} as 'precipitation': it is never negative, very variable and skewed."
+        )
+        return PRECIPITATION
+    return choose_variables(choice, [series.field], feedback)[0]
+
+
+def series_bounds(
+    series: Series,
+    variable: Variable,
+    minimum: float | None = None,
+    maximum: float | None = None,
+    feedback: Feedback = SILENT,
+) -> tuple[float, float]:
+    """The bounds given, else the variable's; else those of a humidity or a wind speed, if named and observed so."""
+    lower, upper = variable.lower, variable.upper
+    if variable is OTHER and np.fmin.reduce(series.values, axis=None) >= 0:
+        highest = np.fmax.reduce(series.values, axis=None)
+        # The name is lost between steps, but values that pile up at 100 still show a percentage.
+        saturated = highest == 100 and np.count_nonzero(series.values == 100) > 1
+        if maximum is None and highest <= 100 and (saturated or _HUMIDITY.search(series.field)):
+            lower, upper = 0.0, 100.0
+            feedback.info(f"{series.field} is taken as a percentage, from 0 to 100. MINIMUM and MAXIMUM change that.")
+        elif minimum is None and _WIND.search(series.field):
+            lower = 0.0
+            feedback.info(f"{series.field} is kept from falling below 0. MINIMUM changes that.")
+    lower, upper = lower if minimum is None else minimum, upper if maximum is None else maximum
+    if lower > upper:
+        raise IsoclimeError(f"The lowest value allowed, {lower:g}, lies above the highest. Check MINIMUM and MAXIMUM.")
+    return lower, upper
+
+
+def _like_precipitation(series: Series) -> bool:
+    if not np.fmin.reduce(series.values, axis=None) >= 0:
+        return False
+    # Station by station: a spread between stations, or one station's wild value, is no skew of the variable.
+    sample = series.values[:, :: 1 + len(series.ids) // 50]
+    votes = [_skewed(column[np.isfinite(column)]) for column in sample.T if np.isfinite(column).sum() > 2]
+    return 2 * sum(votes) > len(votes)
+
+
+def _skewed(values: np.ndarray) -> bool:
+    deviations = values - values.mean()
+    spread = deviations.std()
+    return bool(spread > 0.35 * values.mean() and np.mean(deviations**3) > 0.5 * spread**3)
