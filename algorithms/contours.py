@@ -31,7 +31,7 @@ class Contours(Algorithm):
         "Draws contour lines, and the bands between them, from any raster. Choose it for a raster that you already "
         "have; the algorithms that make a map can draw their own contours.\n\n"
         "The lines are laced on the globe and projected last. They meet across 180°, close round the poles, and are "
-        "cut where the chosen projection tears or ends. Bands cover every cell that has a value, without gap or overlap."
+        "cut where the chosen projection tears or ends. Bands cover every cell with a value, without gap or overlap."
     )
     TAGS = ("contour", "isoline", "isotherm", "isohyet", "isobar", "isopleth", "bands", "filled", "polygons", "world")
 

@@ -35,7 +35,7 @@ class Arcs:
     def place(self, traced: Paths) -> Paths:
         """From fractional node numbers to coordinates."""
         if self._cell_km < _STRAIGHT_BELOW_KM[self._projection.is_lonlat] or not len(traced):
-            return traced.moved(self._lattice.in_plane(traced.points)).without_repeats()
+            return traced.moved(self._lattice.in_plane(traced.points))
         points = [self._on_arcs(traced.points[part]) for part in slices(len(traced.points), _POINTS_AT_ONCE)]
         placed = traced.moved(np.concatenate(points)).without_repeats()
         return densified(placed, self._halve) if self._cell_km > _BENT_FROM_KM else placed

@@ -15,7 +15,7 @@ from .joining import dissolved, joined_lines
 from .lattice import Lattice, pole_y
 from .paths import Paths, densified, distance_from_segment
 from .reach import reach
-from .tears import unbroken_part
+from .tears import CUT_SHARE, unbroken_part
 
 # A tear is sought no nearer to a pole than this; at the pole itself, most maps close it.
 _POLAR_DEG = 89.99
@@ -23,7 +23,7 @@ _POLAR_DEG = 89.99
 _TOLERANCE_CELLS, _TOLERANCE_KM = 0.005, 0.25
 # No segment spans more of the raster than this, lest an S-shaped image pass for straight.
 _LONGEST_SHARE = 1 / 128
-# A pole's image differs by rounding from one longitude to the next. Coordinates keep about a micrometre.
+# Coordinates keep about a micrometre, so that a point which is computed twice, such as a pole, comes out the same.
 _GRAIN_KM = 1e-9
 _POINTS_AT_ONCE = 100_000
 
@@ -37,6 +37,7 @@ class Chart:
 
     def __init__(self, lattice: Lattice, feedback: Feedback) -> None:
         self._lattice, self._source, self._feedback = lattice, lattice.grid.projection, feedback
+        self._unit_km = self._source.km_per_unit
 
     def outline(self) -> Any | None:
         """The part of the raster's plane that can be drawn without a break; None when that is all of it."""
@@ -49,7 +50,11 @@ class Chart:
         return box(lattice.turn[0], south - lattice.grid.cell_y, lattice.turn[1], north + lattice.grid.cell_y)
 
     def draw(self, paths: Paths) -> Paths:
-        return paths
+        return paths.moved(self._rounded(paths.points)).without_repeats()
+
+    def _rounded(self, points: Array) -> Array:
+        grain = 2.0 ** np.round(np.log2(_GRAIN_KM / self._unit_km))
+        return np.rint(points / grain) * grain + 0.0
 
     def _shown_km(self, points: Array) -> Array:
         lon, _ = self._source.to_lonlat(*points.T)
@@ -63,9 +68,13 @@ class ProjectedChart(Chart):
         super().__init__(lattice, feedback)
         self._reach, unit_km = reach(crs), projection(crs).km_per_unit
         self._tolerance = min(_TOLERANCE_CELLS * lattice.grid.cell_km, _TOLERANCE_KM) / unit_km
-        self._grain = 2.0 ** np.round(np.log2(_GRAIN_KM / unit_km))
+        self._unit_km = unit_km
         west, south, east, north = lattice.extent
         self._longest = _LONGEST_SHARE * np.array([east - west, north - south])
+        self._width = projection(crs).width
+        # Between two cylinders a tear is straight, and its cut much finer.
+        cut = CUT_SHARE if self._source.width is None else CUT_SHARE / 1000
+        self._cut_width = cut * max(east - west, north - south) * self._source.km_per_unit / unit_km
         self._poles_y = self._polar_y = pole_y(lattice.grid)
         if np.isfinite(self._poles_y[0]):
             north_y, south_y = self._source.from_lonlat(np.zeros(2), np.array([_POLAR_DEG, -_POLAR_DEG]))[1]
@@ -87,6 +96,10 @@ class ProjectedChart(Chart):
             return paths
         both = densified(paths.moved(self._with_images(paths.points)), self._halve)
         x, images = both.points[:, 0], both.points[:, 2:]
+        if self._width is not None:
+            # Cuts stop just short of a tear. On a cylinder they can end on the edge itself: at 180°, not 179.9999°.
+            for edge in self._reach.origin[0] + np.array([-0.5, 0.5]) * self._width:
+                images[np.abs(images[:, 0] - edge) < self._cut_width, 0] = edge
         drawn = both.moved(images).keep_points(np.isfinite(images[:, 0])).without_repeats()
         if self._lattice.turn is None:
             return drawn
@@ -118,7 +131,7 @@ class ProjectedChart(Chart):
             true_lat = np.where(at_pole, 90 * np.sign(lat[polar]), self._source.to_lonlat(x[polar], y[polar])[1])
             exact = self._reach.points(lon[polar], true_lat)
             images[polar] = np.where(np.isnan(exact), images[polar], exact)
-        return np.rint(images / self._grain) * self._grain + 0.0
+        return self._rounded(images)
 
     def _lonlat(self, x: Array, y: Array) -> tuple[Array, Array]:
         return self._source.to_lonlat(x, np.clip(y, self._polar_y[1], self._polar_y[0]))

@@ -6,9 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from shapely.affinity import translate
 from shapely.geometry import box
-from shapely.ops import unary_union
 
 from ..arrays import Array
 from ..grid import Extent
@@ -16,9 +14,8 @@ from .joining import joined_lines
 from .lattice import Lattice
 from .paths import Paths, densified
 from .shapes import lines_of, only_polygons, polygons_of, to_shape, valid_polygons
+from .tears import CUT_SHARE
 
-# Outlines on the two sides of a seam are found apart, and differ by up to this share of the raster's height.
-_SEAM_MISMATCH = 2e-5
 _TILES = 256
 
 
@@ -91,27 +88,19 @@ class _Tiles:
         return touched[shell] > 0, self._inside[west, south][shell]
 
 
-def mask_on_lattice(outline: Any, lattice: Lattice) -> Any:
-    """The part of a mask that lies on the lattice, in whichever turn round the globe that is."""
-    west, south, east, north = lattice.extent
-    cell, width = max(lattice.grid.cell_x, lattice.grid.cell_y), lattice.grid.projection.width
-    frame = box(west - cell, south - cell, east + cell, north + cell)
-    copies = [outline] if width is None else [translate(outline, turns * width) for turns in (-1, 0, 1, 2)]
-    return only_polygons(unary_union([only_polygons(frame.intersection(copy)) for copy in copies]))
-
-
 def _tile(position: Array) -> Array:
     """Counted from 1, with one tile on either side for all that lies beyond."""
     return np.clip(np.floor(position), -1, _TILES).astype(int) + 1
 
 
 def _matched_at_seam(rings: Paths, extent: Extent) -> Paths:
+    """An outline is found apart on the two sides of a seam; its ends must agree for lines and bands to join."""
     west, south, east, north = extent
     points = rings.points.copy()
     western, eastern = np.unique(points[points[:, 0] == west, 1]), np.flatnonzero(points[:, 0] == east)
     if len(western):
         for index in eastern:
             nearest = western[np.abs(western - points[index, 1]).argmin()]
-            if abs(nearest - points[index, 1]) < _SEAM_MISMATCH * (north - south):
+            if abs(nearest - points[index, 1]) < CUT_SHARE * (north - south):
                 points[index, 1] = nearest
     return rings.moved(points)

@@ -6,15 +6,20 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from shapely.geometry import box
+
+from ..errors import IsoclimeError
 from ..feedback import Feedback
 from ..grid import Extent, Grid
+from ..mask import Mask
 from ..projection import projection
 from ..rasters.raster import Raster
 from .arcs import Arcs
 from .cancelling import cancellable
 from .chart import Chart, ProjectedChart, same_crs
-from .clipping import Clip, mask_on_lattice
+from .clipping import Clip
 from .lattice import Lattice
+from .masking import mask_on_lattice
 from .nodes import Nodes
 from .paths import Paths
 from .shapes import polygons_of, single_lines, valid_polygons
@@ -27,19 +32,22 @@ _SHORTEST_LINE = 1e-3
 class Drawing:
     """What all bands of a raster share: its lattice, and the part of it that the mask and the map let through.
 
-    ``mask`` is a polygon in the raster's CRS, and ``frame`` an extent in ``crs``.
+    ``frame`` is an extent in ``crs`` to which everything is cut.
     """
 
-    def __init__(self, raster: Raster, crs: str, mask: Any | None, frame: Extent | None, feedback: Feedback) -> None:
+    def __init__(self, raster: Raster, crs: str, mask: Mask | None, frame: Extent | None, feedback: Feedback) -> None:
         self._raster, own = raster, same_crs(raster.grid.crs, crs)
         lattice = Lattice.of(raster.grid, open_at_node=not own)
-        if mask is not None:
-            mask = cancellable(partial(mask_on_lattice, mask, lattice), feedback)
-            lattice = lattice if mask.is_empty else lattice.around(mask.bounds)
+        area = None if mask is None else cancellable(partial(mask_on_lattice, mask, lattice, feedback), feedback)
+        if area is not None:
+            lattice = lattice.around(area.bounds)
         self._lattice, self._arcs = lattice, Arcs(lattice)
         self._chart = Chart(lattice, feedback) if own else ProjectedChart(lattice, crs, feedback)
-        self._mask = None if mask is None else polygons_of(mask)
-        self._outlines = [outline for outline in (mask, self._chart.outline()) if outline is not None]
+        self._mask = None if area is None else polygons_of(area)
+        shown = cancellable(self._chart.outline, feedback)
+        if shown is not None and not own and frame is None:
+            _say_what_is_left_out(shown, lattice, raster.name, feedback)
+        self._outlines = [outline for outline in (area, shown) if outline is not None]
         self._frame = None if frame is None else Clip.to_extent(frame)
         self._shortest = _SHORTEST_LINE * _finest_km(raster.grid) / projection(crs).km_per_unit
 
@@ -80,6 +88,16 @@ class Drawing:
             feedback.check()
             paths = paths if step is None else step(paths)
         return paths
+
+
+def _say_what_is_left_out(shown: Any, lattice: Lattice, name: str, feedback: Feedback) -> None:
+    frame = box(*lattice.extent)
+    if shown.is_empty or shown.disjoint(frame):
+        raise IsoclimeError(f"No part of the raster '{name}' lies on the map of TARGET_CRS. Choose another CRS.")
+    on_earth = Chart(lattice, feedback).outline() if lattice.grid.projection.width is None else None
+    share = shown.intersection(frame).area / (frame if on_earth is None else on_earth.intersection(frame)).area
+    if share < 0.995:
+        feedback.info(f"{1 - share:.0%} of the cells lie beyond the edge of TARGET_CRS's map, and have no contours.")
 
 
 def _finest_km(grid: Grid) -> float:

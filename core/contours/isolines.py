@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..errors import IsoclimeError
 from ..feedback import SILENT, Feedback
 from ..grid import MOST_CELLS, Grid
-from ..projection import WGS84
+from ..mask import Mask
 from ..rasters.raster import Raster
 from ..tables.table import Features
 from ..wording import counted, listed
 from .chart import same_crs
 from .drawing import Drawing
+from .globe import Resampled, globe_for
 from .levels import Levels
-
-if TYPE_CHECKING:
-    from ..mask import Mask
 
 Row = tuple[Any, ...]
 
@@ -40,20 +37,22 @@ def trace(
     """Lines (``field``, ``level``) and bands (``field``, ``lower``, ``upper``); None for what was not asked for.
 
     ``fields`` gives each name's band, counted from 0. ``crs`` is that of the result, by default the raster's.
-    ``estimate`` computes the same bands on another grid. It is used when the raster reaches the edge of its
-    projection, where cells that are neighbours on the globe lie far apart.
+    ``estimate`` computes the same bands on another grid. It is used for a world map that is no cylinder, where cells
+    that are neighbours on the globe lie far apart.
     """
     if not (lines or bands):
         return None, None
     _check_size(raster)
     crs, frame = crs or raster.grid.crs, None
-    if estimate is not None and (lattice := _lonlat_grid(raster.grid)) and same_crs(crs, raster.grid.crs):
-        feedback.info(
-            f"The map reaches the edge of its projection, so contours are laced on a {lattice.cell_y:.3g}° grid."
-        )
-        frame, raster = raster.grid.extent, estimate(lattice, feedback.part(0, 0.6))
-        feedback = feedback.part(0.6, 1)
-    drawing = Drawing(raster, crs, None if mask is None else mask.outline(raster.grid.crs), frame, feedback)
+    own = same_crs(crs, raster.grid.crs)
+    if (estimate is not None or not own) and (globe := globe_for(raster.grid)) is not None:
+        feedback.info(f"The raster's edges meet on the globe, so contours are laced on a {globe.cell_y:.3g}° grid.")
+        frame = raster.grid.extent if own else None
+        if estimate is None:
+            raster = Resampled(raster, globe)
+        else:
+            raster, feedback = estimate(globe, feedback.part(0, 0.6)), feedback.part(0.6, 1)
+    drawing = Drawing(raster, crs, mask, frame, feedback)
     line_rows: list[Row] = []
     band_rows: list[Row] = []
     for done, (field, band) in enumerate(fields.items()):
@@ -102,18 +101,6 @@ def _limits(
             + (f" There is no contour at {listed(unused)}." if unused else "")
         )
     return [lowest, *inner, highest]
-
-
-def _lonlat_grid(grid: Grid) -> Grid | None:
-    """A global grid about as fine, if this one has cells off its map."""
-    if grid.projection.width is not None:
-        return None
-    west, south, east, north = grid.extent
-    lon, _ = grid.projection.to_lonlat(np.linspace(west, east, 65)[None], np.linspace(south, north, 65)[:, None])
-    rows = math.ceil(180 * 111.2 / grid.cell_km)
-    if not np.isnan(lon).any() or 2 * rows * rows > max(6 * grid.rows * grid.columns, 100_000):
-        return None
-    return Grid(WGS84, -180.0, 90.0, 180 / rows, 180 / rows, 2 * rows, rows)
 
 
 def _features(rows: Sequence[Row], geometry: str, numbers: Sequence[str], crs: str) -> Features:

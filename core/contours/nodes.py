@@ -68,9 +68,9 @@ class Nodes:
         values = cells[nodes].astype(float)
         covered = ~np.isnan(values)
         if not covered.all():
-            cells = _spread(cells)
+            cells = spread(cells)
             covered |= self._cut_off_anyway(~covered & ~np.isnan(cells[nodes]), start, stop)
-            values = _spread(cells)[nodes].astype(float)
+            values = spread(cells)[nodes].astype(float)
         for row, is_pole in zip((0, len(self._lattice.y) - 1), self._lattice.poles):
             if is_pole and start <= row < stop:
                 self._level_out(values[row - start], int(self._lattice.rows[row]))
@@ -151,12 +151,12 @@ class _MaskedNodes:
         return counts[rows - rows[0]]
 
 
-def _spread(cells: Array) -> Array:
+def spread(cells: Array) -> Array:
     """Every empty cell next to a known one takes the mean of its known neighbours."""
     padded = np.pad(cells, 1, constant_values=np.nan)
     known = ~np.isnan(padded)
     beside = known[:, :-2] | known[:, 1:-1] | known[:, 2:]
     j, i = np.nonzero((beside[:-2] | beside[1:-1] | beside[2:]) & ~known[1:-1, 1:-1])
-    spread = cells.copy()
-    spread[j, i] = np.nanmean([padded[j + down, i + across] for down, across in _AROUND], axis=0, dtype=float)
-    return spread
+    wider = cells.copy()
+    wider[j, i] = np.nanmean([padded[j + down, i + across] for down, across in _AROUND], axis=0, dtype=float)
+    return wider

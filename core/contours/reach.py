@@ -18,7 +18,6 @@ _OTHER_KM = 8 * EARTH_RADIUS_KM
 # A point that comes back from the map further off than this shares its place with another.
 _FOLDED_KM = 100.0
 _STEP_DEG = 1.5
-_ORIGIN_WORDS = ("easting", "northing")
 
 
 class Reach:
@@ -36,7 +35,7 @@ class Reach:
         km = self.points(lon_deg, lat_deg) * self._projection.km_per_unit
         shown = np.isfinite(km).all(axis=1)
         if not self._projection.is_geographic:
-            east, north = (km - self._centre_km).T
+            east, north = (km - self.origin * self._projection.km_per_unit).T
             shown &= np.abs(north) <= _CYLINDER_KM if self._projection.width else np.hypot(east, north) <= _OTHER_KM
         if may_fold and self._soundness is not None:
             from scipy.ndimage import map_coordinates
@@ -52,18 +51,16 @@ class Reach:
         return self._projection.width is None and not (self._miss_km(lon_deg[known], lat_deg[known]) < _FOLDED_KM).all()
 
     @cached_property
-    def _centre_km(self) -> Array:
-        if self._projection.width is not None:
-            return self.points(np.zeros(1), np.zeros(1))[0] * self._projection.km_per_unit
+    def origin(self) -> Array:
+        """The middle of the map, in its own units. Some zones put it 60,000 km east."""
+        if self._projection.is_geographic:
+            return np.zeros(2)
         crs = self._projection.crs
-        conversion = (crs.source_crs if crs.is_bound else crs).coordinate_operation
-        # Such as "False easting" and "Northing at projection centre". Some zones start 60,000 km east.
-        metres = {
-            p.name.lower(): p.value * p.unit_conversion_factor
-            for p in getattr(conversion, "params", ())
-            if p.unit_category == "linear"
-        }
-        return np.array([next((v for k, v in metres.items() if axis in k), 0) for axis in _ORIGIN_WORDS]) / 1000
+        parameters = getattr((crs.source_crs if crs.is_bound else crs).coordinate_operation, "params", ())
+        metres = {p.name.lower(): p.value * p.unit_conversion_factor for p in parameters if p.unit_category == "linear"}
+        # The names are such as "False easting" and "Northing at projection centre".
+        origin_m = [next((v for name, v in metres.items() if axis in name), 0.0) for axis in ("easting", "northing")]
+        return np.array(origin_m) / (1000 * self._projection.km_per_unit)
 
     @cached_property
     def _soundness(self) -> Array | None:

@@ -30,6 +30,8 @@ _MESHES = 64
 _JUMP_KM = 2.0
 # Half the width of the cut along a straight and a curved break. On a world map they are 1 cm and 150 m.
 _HAIR, _THREAD = 2.0**-26, 2.0**-12
+CUT_SHARE = 4 * _THREAD / _MESHES
+"""What a cut takes away stays within this share of the extent from the break."""
 _PRECISION = _HAIR / 8
 # A mesh that holds the antipode of an azimuthal map is turned inside out, and covers much of the map.
 _INSIDE_OUT_KM2 = 1e6
