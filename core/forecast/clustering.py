@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import Array
 
-# The linkage holds all pairs twice and cannot be interrupted: this many take 200 MB and about a second.
-MOST_ITEMS = 5000
+# The linkage holds all pairs twice and cannot be interrupted: this many take 130 MB and under a second.
+MOST_ITEMS = 4000
 
 
 def cluster(points: Array, count: int, linkage: str) -> tuple[Array, Array]:
