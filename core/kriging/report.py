@@ -1,0 +1,65 @@
+"""The variograms' section of a report."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..reports.page import Page, literal
+from .variogram import SampleVariogram, Variogram, figure
+
+MOST_PANELS = 24
+
+
+class Panel(NamedTuple):
+    field: str
+    fitted: Variogram
+    sample: SampleVariogram
+
+
+def write_section(page: Page, variograms: Sequence[tuple[str, Variogram]], panels: Sequence[Panel], of: str) -> None:
+    """A table of all variograms and a picture of the ``panels``; ``of`` says what was paired."""
+    page.heading("Variogram")
+    page.table(
+        ["Column", "Model", "Nugget", "Partial sill", "Range (km)", "Correlation ends (km)"],
+        (_row(field, variogram) for field, variogram in variograms),
+    )
+    page.paragraph(
+        "The range is the scale of the curve, as gstat defines it; the correlation ends where it has fallen to 5 %. "
+        "Nugget and sill are in the column's units squared."
+    )
+    across = 1 if len(panels) == 1 else 2 if len(panels) in (2, 4) else 3
+    down = -(-len(panels) // across)
+    some = f" The first {len(panels)} columns are shown." if len(panels) < len(variograms) else ""
+    page.figure(
+        lambda canvas: _draw(canvas, panels, down, across),
+        f"Dots: half the mean squared difference of {of}, larger for more pairs. Line: the model. A likelihood fit "
+        f"follows the short distances, which decide the map, and may part from the dots at long ones.{some}",
+        (7.0, 4.0) if across == 1 else (9.0, 2.6 * down + 0.3),
+    )
+
+
+def _row(field: str, variogram: Variogram) -> list[str]:
+    if variogram.partial_sill == 0:
+        return [field, "pure nugget", figure(variogram.nugget), "0", "–", "–"]
+    numbers = variogram.nugget, variogram.partial_sill, variogram.range_km, variogram.range_km * variogram.curve.reach
+    return [field, str(variogram.curve), *map(figure, numbers)]
+
+
+def _draw(canvas: Any, panels: Sequence[Panel], down: int, across: int) -> None:
+    for number, (field, fitted, sample) in enumerate(panels):
+        axes = canvas.add_subplot(down, across, number + 1)
+        distance_km = np.linspace(0, 1.04 * (sample.distance_km.max(initial=0) or fitted.range_km), 200)
+        axes.plot(distance_km, fitted(distance_km), color="#c8401e")
+        area = 8 + 50 * sample.pairs / sample.pairs.max(initial=1)
+        axes.scatter(sample.distance_km, sample.semivariance, area, color="#23527c", zorder=3)
+        axes.set_xlim(0, distance_km[-1])
+        axes.set_ylim(0, 1.08 * max(sample.semivariance.max(initial=0), fitted(distance_km[-1])) or 1)
+        axes.set_title(literal(field), fontsize=10)
+        axes.grid(color="#e3e8ed")
+        if number % across == 0:
+            axes.set_ylabel("Semivariance")
+        if number >= len(panels) - across:
+            axes.set_xlabel("Distance (km)")

@@ -1,0 +1,71 @@
+"""What a user may say about kriging. Whatever is None is fitted."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..errors import IsoclimeError
+
+METHODS = ("ordinary", "simple", "universal", "regression")
+TRENDS = ("auto", "height", "position", "height_position", "covariates")
+VARIOGRAMS = ("auto", "exponential", "spherical", "gaussian", "matern")
+LEAST_SMOOTHNESS, MOST_SMOOTHNESS = 0.2, 10.0
+MOST_NEIGHBOURS = 5_000
+MOST_STATIONS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The arguments of ``Kriging``, checked. It imports no numpy, so a dialog can check them too."""
+
+    method: str = "ordinary"
+    trend: str = "auto"
+    mean: float | None = None
+    height_scale: float = 0.0
+    latitude_scale: float = 0.0
+    variogram: str = "auto"
+    smoothness: float | None = None
+    nugget: float | None = None
+    partial_sill: float | None = None
+    range_km: float | None = None
+    neighbours: int | None = None
+
+    def __post_init__(self) -> None:
+        _one_of("METHOD", self.method, METHODS)
+        _one_of("TREND", self.trend, TRENDS)
+        _one_of("VARIOGRAM", self.variogram, VARIOGRAMS)
+        _within("MEAN", self.mean, -1e30, 1e30)
+        _within("HEIGHT_SCALE", self.height_scale, 0, 1e6)
+        _within("LATITUDE_SCALE", self.latitude_scale, 0, 1e6)
+        _within("SMOOTHNESS", self.smoothness, LEAST_SMOOTHNESS, MOST_SMOOTHNESS)
+        _within("NUGGET", self.nugget, 0, 1e60)
+        _within("PARTIAL_SILL", self.partial_sill, 0, 1e60)
+        _within("RANGE", self.range_km, 1e-6, 1e9)
+        _within("NEIGHBOURS", self.neighbours, 1, math.inf)
+        if self.nugget == 0 and self.partial_sill == 0:
+            raise IsoclimeError("NUGGET and PARTIAL_SILL are both 0. Give one of them a variance, or leave it out.")
+
+    @property
+    def has_trend(self) -> bool:
+        return self.method in ("universal", "regression")
+
+    @property
+    def has_scaled_axes(self) -> bool:
+        return self.height_scale > 0 or self.latitude_scale > 0
+
+    @property
+    def numbers_given(self) -> int:
+        """How many of nugget, partial sill and range need no fitting."""
+        return sum(number is not None for number in (self.nugget, self.partial_sill, self.range_km))
+
+
+def _one_of(name: str, word: str, choices: tuple[str, ...]) -> None:
+    if word not in choices:
+        raise IsoclimeError(f"{name} is '{word}'. Choose one of {', '.join(choices)}.")
+
+
+def _within(name: str, number: float | None, least: float, most: float) -> None:
+    if number is not None and not least <= number <= most:
+        allowed = f"{least:g} or more" if number < least else f"a number from {least:g} to {most:g}"
+        raise IsoclimeError(f"{name} is {number:g}. Give {allowed}, or leave it out.")
