@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import pkgutil
+from collections.abc import Iterator
 from pathlib import Path
 
 from qgis.core import QgsProcessingProvider
@@ -30,9 +31,13 @@ class Provider(QgsProcessingProvider):
         return icon_path("isoclime")
 
     def loadAlgorithms(self) -> None:
-        for found in pkgutil.iter_modules([str(Path(__file__).parent)]):
-            if found.ispkg or found.name == "provider":
-                continue
+        for kind in algorithm_classes():
+            self.addAlgorithm(kind())
+
+
+def algorithm_classes() -> Iterator[type[Algorithm]]:
+    for found in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        if not found.ispkg and found.name != "provider":
             for value in vars(importlib.import_module(f".{found.name}", __package__)).values():
                 if isinstance(value, type) and issubclass(value, Algorithm) and found.name == value.ID:
-                    self.addAlgorithm(value())
+                    yield value

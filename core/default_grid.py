@@ -29,7 +29,7 @@ def choose_grid(
     cell_size: float | None = None,
     dem: Grid | None = None,
 ) -> Grid:
-    """Without an extent, the grid lies round these positions; without a cell size, it has the DEM's cells or 500 across."""
+    """Without an extent it lies round these positions; without a cell size it has the DEM's cells, or 500 across."""
     target = projection(crs)
     if extent is not None:
         source = projection(extent_crs or crs)

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from .arrays import Array
+from .errors import IsoclimeError
+from .feedback import SILENT, Feedback
+from .ground import Ground
 from .projection import projection
 from .sites import Estimate, Sites, Stations
 from .sphere import longitude_span, wrap_deg
-from .tables.table import Features
+from .tables.stations import Layout, locate
+from .tables.table import Features, Table
+from .tables.typed import typed_columns
+from .wording import counted, listed
 
 
 @dataclass(frozen=True)
@@ -25,13 +31,9 @@ class Targets:
 
     def features(self, added: Mapping[str, Array], crs: str) -> Features:
         """The rows in their order, with more columns, given for ``sites``. A column in their way gets ``_old``."""
-        taken = {name.lower() for name in added}
-        columns = {}
+        columns: dict[str, Array] = {}
         for name, column in self.columns.items():
-            while name.lower() in taken:
-                name += "_old"
-            taken.add(name.lower())
-            columns[name] = column
+            columns[_free_name(name, [*added, *columns])] = column
         columns.update({name: self._spread(column) for name, column in added.items()})
         return Features(columns, "point", self._spread(positions(self.sites, crs)), crs)
 
@@ -39,6 +41,19 @@ class Targets:
         rows = np.full((len(self.located), *values.shape[1:]), np.nan)
         rows[self.located] = values
         return rows
+
+
+def table_places(table: Table, layout: Layout, ground: Ground, feedback: Feedback = SILENT) -> Targets:
+    places = locate(table, layout, feedback)
+    located = np.isfinite(places.lon_deg + places.lat_deg)
+    if not located.any():
+        raise IsoclimeError(f"'{table.name}' has no row with a position. Give points, or coordinate columns.")
+    if not located.all():
+        rows = f"{counted(int((~located).sum()), 'row')} of '{table.name}' without a position"
+        feedback.warn(f"Nothing is computed for {rows}: {listed(table.rows[~located])}.")
+    heights_m = None if places.elevation_m is None else places.elevation_m[located]
+    sites = ground.points(places.lon_deg[located], places.lat_deg[located], heights_m)
+    return Targets(typed_columns(table, layout.missing), located, sites, places.ids)
 
 
 def positions(sites: Sites, crs: str) -> Array:
@@ -73,3 +88,22 @@ def residual_features(stations: Stations, left_out: Estimate, crs: str) -> Featu
         "error": estimate - observed,
     }
     return Features(columns, "point", positions(stations.sites, crs)[row], crs)
+
+
+def station_features(stations: Stations, added: Mapping[str, Array], crs: str) -> Features:
+    """The id, the ``added`` columns, then all that is known of each station, so that the layer can be mapped."""
+    sites = stations.sites
+    known = {"name": stations.names, "lon": sites.lon_deg, "lat": sites.lat_deg, "elevation": sites.elevation_m}
+    columns = {"id": stations.ids, **added}
+    for name, column in [*known.items(), *zip(stations.fields, stations.values.T)]:
+        if column is not None:
+            columns[_free_name(name, columns)] = column
+    return Features(columns, "point", positions(sites, crs), crs)
+
+
+def _free_name(name: str, taken: Iterable[str]) -> str:
+    """Column names must differ in more than their case."""
+    lowered = {other.lower() for other in taken}
+    while name.lower() in lowered:
+        name += "_old"
+    return name

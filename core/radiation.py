@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +12,7 @@ import numpy as np
 from .arrays import Array
 from .errors import IsoclimeError
 from .feedback import SILENT, Feedback
-from .variables import SOLAR_UNITS, Variable
+from .variables import OTHER, SOLAR_UNITS, VARIABLES, Variable
 from .wording import counted
 
 _SOLAR_CONSTANT_MJ_PER_M2_MINUTE = 0.0820
@@ -119,3 +120,35 @@ def solar_scales(
         else:
             scales.append(SolarScale(own_month, unit))
     return scales
+
+
+def converted_columns(
+    values: Mapping[str, Array],
+    lat_deg: Array,
+    variables: Sequence[Variable],
+    month: int | None,
+    unit: str | None,
+    inverse: bool,
+    feedback: Feedback = SILENT,
+) -> dict[str, Array]:
+    """Each column as a ratio or, with ``inverse``, as an amount, and beside it what is possible."""
+    if unit is not None:
+        # The unit says what a column is when its name does not.
+        variables = [VARIABLES[SOLAR_UNITS[unit][0]] if variable is OTHER else variable for variable in variables]
+    columns = {}
+    for (field, own), scale in zip(values.items(), solar_scales(tuple(values), tuple(variables), month, unit)):
+        if scale is None:
+            raise IsoclimeError(f"'{field}' is not known to be irradiation or sunshine. Set VARIABLE and UNIT.")
+        if isinstance(scale, str):
+            raise IsoclimeError(f"Converting '{field}' needs {scale}. Set {'them' if ' ' in scale else 'it'}.")
+        possible = scale.possible(lat_deg)
+        if not inverse:
+            columns[f"{field}_ratio"] = scale.ratio(field, own, lat_deg, feedback)
+        elif (own > 1.5).any():
+            raise IsoclimeError(
+                f"'{field}' reaches {np.nanmax(own):g}, but INVERSE takes ratios from 0 to 1, not per cent."
+            )
+        else:
+            columns[f"{field}_amount"] = np.where(possible > 0, own * possible, 0.0)
+        columns[f"{field}_possible"] = possible
+    return columns

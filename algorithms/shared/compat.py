@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsField
+from qgis.core import Qgis, QgsField, QgsLabeling
 from qgis.PyQt import QtCore
 
 _OLD_TYPES = {"text": "String", "integer": "LongLong", "number": "Double", "date": "Date"}
@@ -25,3 +25,10 @@ def is_null(value: Any) -> bool:
 
 def tr(text: str) -> str:
     return str(QtCore.QCoreApplication.translate("isoclime", text))
+
+
+def on_the_line() -> Any:
+    """The flag that puts a label on its line."""
+    if hasattr(Qgis, "LabelLinePlacementFlag"):
+        return Qgis.LabelLinePlacementFlag.OnLine
+    return QgsLabeling.LinePlacementFlags(QgsLabeling.LinePlacementFlag.OnLine)

@@ -17,6 +17,7 @@ from .given import Given
 from .outputs import Destination, LayerOutput, Output
 from .parameter import Call
 from .sinks import check_format, write_file, write_sink
+from .styles import Styler
 
 
 class Delivery:
@@ -65,7 +66,7 @@ class Delivery:
         return self._staging.aside(str(place.path), place.layer)
 
     def _present(self, output: Output, place: Destination, address: str | None, given: Given) -> None:
-        """Name the layers that are to be loaded."""
+        """Name and style the layers that are to be loaded."""
         context, raw = self._call.context, self._call.raw(output.name)
         if address is None:
             waiting = context.layersToLoadOnCompletion()
@@ -76,6 +77,8 @@ class Delivery:
         title = raw.destinationName or given.titles.get(output.name, output.label)
         details = QgsProcessingContext.LayerDetails(title, raw.destinationProject, output.name)
         details.forceName = True
+        if output.style is not None:
+            details.setPostProcessor(Styler(output.style, given.hints))
         context.addLayerToLoadOnCompletion(address, details)
 
 

@@ -117,12 +117,8 @@ def read_mask(given: Given) -> Mask | None:
 
 def read_targets(given: Given, ground: Ground) -> Targets:
     """A target's height is NaN where neither it nor the DEM has one."""
-    import numpy as np
-
-    from ...core.point_layers import Targets
-    from ...core.tables.stations import Layout, locate
-    from ...core.tables.typed import typed_columns
-    from ...core.wording import counted, listed
+    from ...core.point_layers import table_places
+    from ...core.tables.stations import Layout
 
     table = given["TARGETS"]
     # A table of targets is often cut from the stations' own, with the same coordinate columns.
@@ -131,16 +127,7 @@ def read_targets(given: Given, ground: Ground) -> Targets:
     id_field = given.get("ID_FIELD") if given.get("ID_FIELD") in table.columns else None
     crs = given.get("INPUT_CRS") if table.points is None or table.points.crs is None else None
     layout = Layout(x_field, y_field, crs, id_field, given["TARGET_ELEVATION_FIELD"], given.get("MISSING"))
-    places = locate(table, layout, given.feedback)
-    located = np.isfinite(places.lon_deg + places.lat_deg)
-    if not located.any():
-        raise IsoclimeError(f"TARGETS '{table.name}' has no row with a position. Give points, or coordinate columns.")
-    if not located.all():
-        rows = f"{counted(int((~located).sum()), 'row')} of '{table.name}' without a position"
-        given.feedback.warn(f"No estimate for {rows}: {listed(table.rows[~located])}.")
-    heights_m = None if places.elevation_m is None else places.elevation_m[located]
-    sites = ground.points(places.lon_deg[located], places.lat_deg[located], heights_m)
-    return Targets(typed_columns(table, given.get("MISSING")), located, sites, places.ids)
+    return table_places(table, layout, ground, given.feedback)
 
 
 def _same_crs(first: str, second: str) -> bool:

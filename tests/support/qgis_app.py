@@ -1,16 +1,13 @@
 """Real QGIS for tests: in this process, as the toolbox's background task, and through qgis_process."""
 
-import json
 import os
-import shutil
-import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from support.data import ROOT
+from tools.qgis_profile import Profile
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -121,28 +118,14 @@ def _in_background(alg, parameters, context, feedback):
 
 
 @cache
-def _command_line():
-    folder = Path(_scratch().name)
-    (folder / "plugins").mkdir()
-    (folder / "plugins" / "isoclime").symlink_to(ROOT)
-    environment = {
-        **os.environ,
-        "QGIS_CUSTOM_CONFIG_PATH": str(folder / "command-line"),
-        "QGIS_PLUGINPATH": str(folder / "plugins"),
-        "PATH": f"/usr/bin{os.pathsep}{os.environ['PATH']}",
-    }
-    program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
-    subprocess.run([program, "plugins", "enable", "isoclime"], env=environment, check=True, capture_output=True)
-    return program, environment
+def profile():
+    return Profile(Path(_scratch().name) / "command-line")
 
 
 def qgis_process(name, **parameters):
     """Run an algorithm, or a model file, in a real qgis_process, and return its results."""
-    program, environment = _command_line()
-    target = str(name) if isinstance(name, Path) else f"isoclime:{name}"
-    command = [program, "run", target, "--json", "--", *(f"{key}={value}" for key, value in parameters.items())]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
-    assert "Traceback" not in done.stderr + done.stdout, done.stderr
-    if done.returncode:
-        raise Failed(done.stderr)
-    return json.loads(done.stdout[done.stdout.index("{") :])["results"]
+    try:
+        return profile().run(str(name) if isinstance(name, Path) else f"isoclime:{name}", parameters)["results"]
+    except RuntimeError as error:
+        assert "Traceback" not in str(error), error
+        raise Failed(str(error)) from None

@@ -1,0 +1,1 @@
+"""Evidence for a map: comparing methods, and checking stations."""
