@@ -46,6 +46,10 @@ class Search:
 
             self._profiles = Profiles(distance)
 
+    def everywhere(self) -> Search:
+        """The same search without its radius."""
+        return Search(self.distance, self.stations, np.inf, self.spots, self._sure)
+
     def nearest(
         self, sites: Sites, count: int, spots: Array | None = None, feedback: Feedback = SILENT
     ) -> Iterator[Batch]:
