@@ -44,6 +44,10 @@ class RasterFile:
         if not crs:
             raise IsoclimeError(f"The raster '{self.name}' has no CRS. Assign one in the layer's properties.")
         self.band_names = tuple(self._band(i).GetDescription() for i in range(self._dataset.RasterCount))
+        if self._dataset.GetMetadataItem("NETCDF_DIM_EXTRA"):
+            from .netcdf import band_dates
+
+            self.band_names = tuple(band_dates(self._dataset)) or self.band_names
         self._scaling = [(self._band(i).GetScale() or 1.0, self._band(i).GetOffset() or 0.0) for i in self._bands()]
         self.grid = self._north_up(crs)
 

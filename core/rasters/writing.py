@@ -31,14 +31,20 @@ class RasterWriter:
     """
 
     def __init__(
-        self, path: str | Path, grid: Grid, band_names: Sequence[str], metadata: Mapping[str, str] | None = None
+        self,
+        path: str | Path,
+        grid: Grid,
+        band_names: Sequence[str],
+        metadata: Mapping[str, str] | None = None,
+        band_metadata: Sequence[Mapping[str, str]] = (),
+        tile: int = 256,
     ) -> None:
         self._gdal, self._path, self._unflushed = import_gdal(), Path(path), 0
         self._driver = _driver(self._gdal, self._path)
         self._tiff = self._path if self._driver is None else self._path.with_name(self._path.name + ".part.tif")
         self.ranges = np.full((len(band_names), 2), np.nan)
         _check_room(self._path, grid, len(band_names))
-        tiles = ["TILED=YES"] if min(grid.shape) > 256 else []
+        tiles = ["TILED=YES", f"BLOCKXSIZE={tile}", f"BLOCKYSIZE={tile}"] if min(grid.shape) > tile else []
         with self._errors():
             self._dataset = self._gdal.GetDriverByName("GTiff").Create(
                 str(self._tiff),
@@ -55,6 +61,8 @@ class RasterWriter:
             for number, name in enumerate(band_names, 1):
                 self._dataset.GetRasterBand(number).SetDescription(name)
                 self._dataset.GetRasterBand(number).SetNoDataValue(NODATA)
+            for number, facts in enumerate(band_metadata, 1):
+                self._dataset.GetRasterBand(number).SetMetadata(dict(facts))
 
     def write(self, window: Window, values: Array, first_band: int = 0) -> None:
         """Write (rows, columns) or (bands, rows, columns), with NaN for no-data."""

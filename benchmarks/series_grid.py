@@ -1,0 +1,162 @@
+"""Series at places never seen, wet days, backgrounds and throughput: ``python -m benchmarks.series_grid [PART ...]``.
+
+The parts are ``places`` (needs R with fields), ``days``, ``background`` and ``speed``; all by default.
+"""
+
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import ROOT, data
+from isoclime.core.grid import Grid
+from isoclime.core.ground import Ground
+from isoclime.core.rasters.raster import ArrayRaster
+from isoclime.core.rasters.reading import RasterFile
+from isoclime.core.series.gridding.grids import write_grids
+from isoclime.core.series.gridding.job import Job, Request
+from isoclime.core.series.gridding.points import at_points
+from isoclime.core.series.model.calibration import Z_90
+from isoclime.core.series.model.fitting import fit_series_model
+from isoclime.core.tables.reading import read_table
+from isoclime.core.tables.series import match_stations, several_series
+from isoclime.core.tables.stations import Layout, stations_from_table
+from isoclime.core.terrain import Terrain
+
+FIELDS = ("tmax", "tmin", "precip")
+SPLINE = """
+suppressMessages(library(fields))
+rows <- read.csv(commandArgs(TRUE)[1])
+for (month in split(rows, rows$date)) {
+  at <- as.matrix(month[, c("lon", "lat", "km")])
+  seen <- month$withheld == 0
+  invisible(capture.output(fit <- Tps(at[seen, ], month$value[seen], m = 2, scale.type = "unscaled")))
+  cat(predict(fit, at[!seen, ]) - month$value[!seen], sep = "\\n")
+}
+"""
+
+
+def load(folder, table, fields=FIELDS):
+    """For each field: the series, their stations, and which of them are every fifth row of the station file."""
+    network = stations_from_table(read_table(data(f"{folder}/stations.csv")), [], Layout())
+    for series in several_series(read_table(data(f"{folder}/{table}")), list(fields)):
+        series, stations = match_stations(series, network)
+        yield series, stations, np.isin(stations.ids, network.ids[::5])
+
+
+def at_withheld(series, stations, withheld, terrain=None, requests=(None,)):
+    """For each request: observed, estimate and standard error, wherever a withheld station has a value."""
+    seen = series.take(~withheld), stations.take(~withheld)
+    fit = fit_series_model(*seen, terrain)
+    for request in requests:
+        job = Job(fit.model, fit.trend, *seen, request)
+        layers = at_points(job, stations.sites.take(withheld))
+        observed = series.values[np.isin(series.dates, job.periods.starts)][:, withheld]
+        known = np.isfinite(observed)
+        yield observed[known], layers["value"][known], layers["error"][known]
+
+
+def rms(errors):
+    return float(np.sqrt(np.mean(np.square(errors))))
+
+
+def coverage(observed, estimate, error):
+    return f"{100 * np.mean(np.abs(estimate - observed) <= Z_90 * error):.1f} %"
+
+
+def table(header, rows):
+    for row in (header, ["---"] * len(header), *rows):
+        print("|", " | ".join(f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row), "|")
+    print(flush=True)
+
+
+def spline_errors(series, stations, withheld):
+    date, station = np.nonzero(np.isfinite(series.values))
+    sites = stations.sites.take(station)
+    columns = [date, sites.lon_deg, sites.lat_deg, sites.elevation_m / 1000, series.values[date, station]]
+    with tempfile.TemporaryDirectory() as folder:
+        rows, script = Path(folder) / "rows.csv", Path(folder) / "spline.R"
+        header = "date,lon,lat,km,value,withheld"
+        np.savetxt(rows, np.column_stack([*columns, withheld[station]]), delimiter=",", header=header, comments="")
+        script.write_text(SPLINE)
+        done = subprocess.run(["Rscript", script, rows], capture_output=True, text=True, check=True)
+    return np.array(done.stdout.split(), dtype=float)
+
+
+def places():
+    period = np.datetime64("1991-01-01"), np.datetime64("1992-12-31")
+    terrain, rows = Terrain(RasterFile(data("colorado/dem.tif"))), []
+    for series, stations, withheld in load("colorado", "monthly.csv.gz"):
+        ((observed, estimate, error),) = at_withheld(series, stations, withheld, terrain, [Request(*period)])
+        ours, spline = rms(estimate - observed), rms(spline_errors(series.between(*period), stations, withheld))
+        rows.append([series.field, len(observed), spline, ours, ours / spline, coverage(observed, estimate, error)])
+    mean = float(np.exp(np.mean(np.log([row[4] for row in rows]))))
+    header = ["Colorado, months of 1991-92", "values", "spline", "isoclime", "ratio", "in 90 % interval"]
+    table(header, [*rows, ["geometric mean", "", "", "", mean, ""]])
+
+
+def days():
+    rows = []
+    for folder, fields in (("trentino-daily", FIELDS), ("spain-daily", FIELDS), ("valparaiso-satellite", ["precip"])):
+        for series, stations, withheld in load(folder, "daily.csv.gz", fields):
+            ((observed, estimate, error),) = at_withheld(series, stations, withheld)
+            wet = [f"{np.mean(estimate >= mm) / np.mean(observed >= mm):.2f}" for mm in (0.1, 1.0)]
+            scores = [rms(estimate - observed), float(np.mean(estimate - observed))]
+            wet = wet if series.field == "precip" else ["", ""]
+            rows.append([f"{folder} {series.field}", *scores, coverage(observed, estimate, error), *wet])
+    table(["Days", "RMSE", "bias", "in 90 % interval", "days from 0.1 mm / observed", "from 1 mm"], rows)
+
+
+def background():
+    """Five folds of stations. The simulated radar is each gauge's value, in its cell, times an error of 50 %."""
+    ((series, stations, _),) = load("valparaiso-satellite", "daily.csv.gz", ["precip"])
+    terrain = Terrain(RasterFile(data("valparaiso-satellite/dem.tif")))
+    chirps, persiann = (RasterFile(data(f"valparaiso-satellite/{name}.tif")) for name in ("chirps", "persiann-cdr"))
+    random, grid = np.random.default_rng(1), chirps.grid
+    lon, lat = (axis.ravel()[:, None] for axis in np.broadcast_arrays(*grid.lonlat()))
+    nearest = np.argmin(np.hypot(lon - stations.sites.lon_deg, lat - stations.sites.lat_deg), axis=1)
+    radar = (series.values * random.lognormal(0, 0.5, series.values.shape))[:, nearest]
+    made = {"random numbers": random.gamma(0.3, 10, radar.shape), "simulated radar": radar}
+    rasters = {"none": None, "CHIRPS": chirps, "PERSIANN-CDR": persiann}
+    rasters.update({name: ArrayRaster(values, grid, name, chirps.band_names) for name, values in made.items()})
+    requests = [Request(background=raster) for raster in rasters.values()]
+    folds = [at_withheld(series, stations, np.arange(len(stations)) % 5 == f, terrain, requests) for f in range(5)]
+    errors = [rms(np.concatenate([estimate - observed for observed, estimate, _ in parts])) for parts in zip(*folds)]
+    table(["Valparaíso, background", "RMSE", "ratio"], [[n, e, e / errors[0]] for n, e in zip(rasters, errors)])
+
+
+def speed():
+    """Each run is a process of its own, so that its peak memory is its own."""
+    rows = []
+    for field, last_year in (("tmax", 1987), ("tmax", 2007), ("precip", 1987), ("precip", 2007)):
+        code = f"from benchmarks.series_grid import grid_trentino; grid_trentino('{field}', {last_year})"
+        done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True)
+        rows.append([field, *done.stdout.split()])
+    header = ["Trentino onto 100 x 100 cells, with error", "days", "seconds", "CPU seconds", "of them gridding"]
+    table([*header, "million cell-days per CPU second", "peak MB"], rows)
+
+
+def grid_trentino(field, last_year):
+    """Read, fit on the whole table, grid and write."""
+    began = time.perf_counter()
+    ((series, stations, _),) = load("trentino-daily", "daily.csv.gz", [field])
+    terrain = Terrain(RasterFile(data("etopo5/etopo5.tif")))
+    fit = fit_series_model(series, stations, terrain)
+    job = Job(fit.model, fit.trend, series, stations, Request(end=np.datetime64(f"{last_year}-12-31")))
+    fitted, steps = time.process_time(), len(job.periods.starts)
+    with tempfile.TemporaryDirectory() as folder:
+        paths = {layer: f"{folder}/{layer}.nc" for layer in ("value", "error")}
+        write_grids(job, Grid.from_extent((10.4, 45.4, 11.9, 46.9), 0.015), Ground(terrain), paths)
+    cpu, megabytes = time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    seconds = (time.perf_counter() - began, cpu, cpu - fitted, steps / 100 / (cpu - fitted))
+    print(steps, *(f"{number:.1f}" for number in seconds), round(megabytes))
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (places, days, background, speed)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

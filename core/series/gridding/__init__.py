@@ -1,0 +1,1 @@
+"""Series on grids and at points, from a series model."""

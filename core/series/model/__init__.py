@@ -1,0 +1,1 @@
+"""The statistics of a climate, learnt once from long series (after Szentimrey et al. 2011)."""
