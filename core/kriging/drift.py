@@ -57,7 +57,7 @@ class Drift:
 
 
 def regression_shift(trend: Array, residuals: Array) -> Array:
-    """(n, p): by how much least squares moves the coefficients for including each station; NaN if it alone fixes one."""
+    """(n, p): how far each station moves the least-squares coefficients; NaN if it alone fixes one."""
     influence = np.linalg.pinv(trend, 1e-10).T
     free = 1 - (influence * trend).sum(axis=1)
     return influence * (residuals / np.where(free > 1e-9, free, np.nan))[:, None]

@@ -53,10 +53,10 @@ class Kriging:
         self.variables = variables
 
     def fit(self, stations: Stations, feedback: Feedback = SILENT) -> Kriging:
-        settings, fields = self.settings, stations.fields
+        fields = stations.fields
         variables = self.variables or [recognise(field) for field in fields]
-        remarks.check_stations(stations, settings)
-        remarks.on_settings(stations, settings, feedback)
+        remarks.check_stations(stations, self.settings)
+        self.settings_ = settings = remarks.usable_settings(stations, self.settings, feedback)
         with single_threaded_blas():
             models = self._learn(stations, variables, feedback.part(0, 0.8))
             solvers = sum(len(model.groups()) for model in models)
@@ -68,6 +68,7 @@ class Kriging:
         self.variograms_: list[Variogram] = [model.fits[own].variogram for model, own in self._homes]
         for (model, own), field, variable in zip(self._homes, fields, variables):
             remarks.on_column(model, own, field, variable, settings, feedback)
+        remarks.on_extrapolation(models, feedback)
         return self
 
     def predict(self, sites: Sites, error: bool = False, feedback: Feedback = SILENT) -> Estimate:
@@ -93,10 +94,10 @@ class Kriging:
 
     def describe(self) -> str:
         columns = (
-            f"{field}: {remarks.column_summary(model, own, self.settings)}."
+            f"{field}: {remarks.column_summary(model, own, self.settings_)}."
             for (model, own), field in zip(self._homes, self._stations.fields)
         )
-        return " ".join([remarks.method_summary(self._models, self.settings), *columns])
+        return " ".join([remarks.method_summary(self._models, self.settings_), *columns])
 
     def sample_variogram(
         self, column: int = 0, cutoff_km: float | None = None, bins: int = BINS, feedback: Feedback = SILENT
@@ -106,17 +107,12 @@ class Kriging:
         has = np.isfinite(model.residuals[:, own])
         return sample_variogram(model.places.features[has], model.residuals[has, own], cutoff_km, bins, feedback)
 
-    def report(self, page: Page, feedback: Feedback = SILENT, samples: Sequence[SampleVariogram] = ()) -> None:
-        """Add the variograms to a report, beside these sample variograms or the default ones."""
-        from .report import MOST_PANELS, Panel, write_section
+    def report(self, page: Page, feedback: Feedback = SILENT) -> None:
+        from .report import MOST_PANELS, sample_all, write_section
 
-        named = list(zip(self._stations.fields, self.variograms_))
-        panels = [
-            Panel(field, fitted, samples[column] if samples else self.sample_variogram(column, feedback=feedback))
-            for column, (field, fitted) in enumerate(named[:MOST_PANELS])
-        ]
-        detrended = any(model.trend.names for model in self._models)
-        write_section(page, named, panels, "two stations' departures from the trend" if detrended else "two stations")
+        fields = self._stations.fields
+        panels = sample_all(self, fields[:MOST_PANELS], None, BINS, feedback.quiet().part(0, 0))
+        write_section(page, list(zip(fields, self.variograms_)), panels, self.settings.has_trend)
 
     def _learn(self, stations: Stations, variables: Sequence[Variable], feedback: Feedback) -> list[Model]:
         found, models = networks(stations, share=self.settings.neighbours is None), []
@@ -125,5 +121,5 @@ class Kriging:
             remarks.check_network(network, stations.fields, self.settings)
             own = [variables[column] for column in network.columns]
             part = feedback.part(number / len(found), (number + 1) / len(found))
-            models.append(Model(network, own, stations.covariate_names, self.settings, part))
+            models.append(Model(network, own, stations.covariate_names, self.settings_, part))
         return models

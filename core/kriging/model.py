@@ -147,7 +147,7 @@ class Model:
         return Nearest(problem, count)
 
     def _regression_left_out(self, group: list[int], feedback: Feedback) -> tuple[Array, Array]:
-        """Without a station the regression shifts too. Kriging is linear, so kriging the trend's terms accounts for it."""
+        """Without a station the regression shifts too; kriging the trend's terms as well accounts for that."""
         problem, terms = self._problem(group), self._columns[:, 1:]
         count, each = len(terms), 1 + terms.shape[1]
         stacked = np.stack(

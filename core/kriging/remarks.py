@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,7 +31,7 @@ _DOUBTS = {
     "weak": "The values show little or no spatial structure, so the map stays close to their {level}.",
     "unbounded": "The fitted range hit its upper bound: the variogram does not level off within the network, as on a "
     "steady slope. The map is sound between stations; range and sill only mean something as a ratio. {remedy}",
-    "constant": "The values do not vary about their {level}, so there is no variogram to fit and the map is that {level}.",
+    "constant": "The values do not vary about their {level}, so there is nothing to fit: the map is that {level}.",
     "steadied": "This smooth variogram would swing far beyond the values between close stations, so its nugget was "
     "raised to {nugget} to stabilise it. The exponential model needs no such help.",
 }
@@ -47,12 +48,6 @@ def check_stations(stations: Stations, settings: Settings) -> None:
         if (np.abs(values[has]) > _LARGEST_VALUE).any():
             wild = listed(stations.ids[has][np.abs(values[has]) > _LARGEST_VALUE])
             raise IsoclimeError(f"'{field}' is beyond ±{_LARGEST_VALUE:g} at {wild}. Name that code in MISSING.")
-    by_height = settings.has_trend and settings.trend in ("height", "height_position")
-    if stations.sites.elevation_m is None and (by_height or settings.height_scale):
-        raise IsoclimeError(
-            f"{f'TREND={settings.trend}' if by_height else 'HEIGHT_SCALE'} needs heights, both of the stations and of "
-            "the places to estimate at. Give a DEM, or leave that setting out."
-        )
     if settings.has_trend and settings.trend == "covariates" and stations.sites.covariates is None:
         raise IsoclimeError("TREND=covariates needs at least one raster in COVARIATES. Give one, or another TREND.")
 
@@ -61,12 +56,12 @@ def check_network(network: Network, fields: Sequence[str], settings: Settings) -
     if len(network.sites) < _FEWEST_STATIONS and settings.numbers_given < 3:
         raise IsoclimeError(
             f"'{fields[network.columns[0]]}' has values at only {counted(len(network.sites), 'spot')}, and fitting a "
-            f"variogram needs at least {_FEWEST_STATIONS} stations. Add stations, or give NUGGET, PARTIAL_SILL and RANGE."
+            f"variogram needs at least {_FEWEST_STATIONS} stations. Add some, or give NUGGET, PARTIAL_SILL and RANGE."
         )
 
 
-def on_settings(stations: Stations, settings: Settings, feedback: Feedback) -> None:
-    """Say what is ignored or risky."""
+def usable_settings(stations: Stations, settings: Settings, feedback: Feedback) -> Settings:
+    """The settings without what these stations rule out. Says what is ignored or risky."""
     if not settings.has_trend and (stations.sites.covariates is not None or settings.trend != "auto"):
         name = "TREND is" if stations.sites.covariates is None else "COVARIATES are"
         feedback.warn(f"{name} not used by {settings.method} kriging. Choose METHOD=universal or regression.")
@@ -79,6 +74,19 @@ def on_settings(stations: Stations, settings: Settings, feedback: Feedback) -> N
             "The spherical model is only known to be valid without HEIGHT_SCALE and LATITUDE_SCALE. "
             "The exponential model is valid with them."
         )
+    if stations.sites.elevation_m is not None or settings.height_setting is None:
+        return settings
+    trend = "position" if settings.trend in ("height", "height_position") else settings.trend
+    instead = ", and the trend is in position" if settings.has_trend and trend != settings.trend else ""
+    feedback.warn(f"{settings.height_setting} is not used, for lack of heights{instead}. Give a DEM.")
+    return replace(settings, trend=trend, height_scale=0.0)
+
+
+def on_extrapolation(models: Sequence[Model], feedback: Feedback) -> None:
+    heights = [m.network.sites.elevation_m for m in models if m.trend.uses_height]
+    if heights:
+        low, high = max(np.min(h) for h in heights), min(np.max(h) for h in heights)
+        feedback.info(f"Below {low:.0f} m and above {high:.0f} m, stations run out and the slope is extrapolated.")
 
 
 def on_twins(stations: Stations, networks: Sequence[Network], feedback: Feedback) -> None:
@@ -106,7 +114,7 @@ def on_column(
         if 1 - variogram(np.array(spacing)) / (variogram.nugget + variogram.partial_sill) < _LEAST_CORRELATION:
             feedback.warn(
                 f"{field}: Stations typically lie {figure(spacing)} km apart, where this variogram leaves no spatial "
-                f"structure to use, so away from them the map is their {level}. Check RANGE, which is in km, and NUGGET."
+                f"structure to use, so away from them the map is their {level}. Check RANGE (km) and NUGGET."
             )
     _on_height(model, column, field, variable, feedback)
 
@@ -127,8 +135,6 @@ def _on_height(model: Model, column: int, field: str, variable: Variable, feedba
                 f"{field}: The slope of {slope:.1f} per km of height is steeper than air temperature's usually is. "
                 f"{span}; beyond them it is extrapolated. Check the heights, or set LAPSE_RATE."
             )
-        elif column == 0:
-            feedback.info(f"{span}; above and below, the slope with height is extrapolated.")
 
 
 def column_summary(model: Model, column: int, settings: Settings) -> str:

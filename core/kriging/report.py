@@ -1,14 +1,20 @@
-"""The variograms' section of a report."""
+"""Variograms as a table, and as a section of a report."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ..feedback import Feedback
 from ..reports.page import Page, literal
-from .variogram import SampleVariogram, Variogram, figure
+from ..tables.table import Features
+from ..wording import listed
+from .variogram import MOST_SAMPLED, SampleVariogram, Variogram, figure
+
+if TYPE_CHECKING:
+    from .kriging import Kriging
 
 MOST_PANELS = 24
 
@@ -19,8 +25,55 @@ class Panel(NamedTuple):
     sample: SampleVariogram
 
 
-def write_section(page: Page, variograms: Sequence[tuple[str, Variogram]], panels: Sequence[Panel], of: str) -> None:
-    """A table of all variograms and a picture of the ``panels``; ``of`` says what was paired."""
+def sample_all(
+    kriging: Kriging, fields: Sequence[str], cutoff_km: float | None, bins: int, feedback: Feedback
+) -> list[Panel]:
+    """The fitted and the sample variogram of each of these, the first so many columns."""
+    panels = []
+    for column, field in enumerate(fields):
+        sample = kriging.sample_variogram(column, cutoff_km, bins, feedback)
+        if len(sample.pairs) == 0:
+            feedback.warn(f"{field}: No two stations lie within the longest distance shown. Raise CUTOFF.")
+        panels.append(Panel(field, kriging.variograms_[column], sample))
+        feedback.progress((column + 1) / len(fields))
+    if any(panel.sample.stations == MOST_SAMPLED for panel in panels):
+        feedback.info(f"The sample variogram pairs {MOST_SAMPLED:,} of the stations, evenly chosen.")
+    return panels
+
+
+def variogram_table(panels: Sequence[Panel]) -> Features:
+    def each(values: Sequence[Any], dtype: Any = float) -> Any:
+        return np.repeat(np.array(values, dtype=dtype), [len(panel.sample.pairs) for panel in panels])
+
+    curves = [panel.fitted.curve for panel in panels]
+    columns = {
+        "field": each([panel.field for panel in panels], object),
+        "distance_km": np.concatenate([panel.sample.distance_km for panel in panels]),
+        "n": np.concatenate([panel.sample.pairs for panel in panels]),
+        "semivariance": np.concatenate([panel.sample.semivariance for panel in panels]),
+        "fitted": np.concatenate([panel.fitted(panel.sample.distance_km) for panel in panels]),
+        "model": each([curve.model for curve in curves], object),
+        "smoothness": each([curve.smoothness if curve.model == "matern" else np.nan for curve in curves]),
+    }
+    for name in ("nugget", "partial_sill", "range_km"):
+        columns[name] = each([getattr(panel.fitted, name) for panel in panels])
+    return Features(columns)
+
+
+def save_report(path: str, kriging: Kriging, panels: Sequence[Panel], feedback: Feedback) -> None:
+    page = Page(f"Variogram of {listed([panel.field for panel in panels], 3)}", feedback)
+    write_section(page, [panel[:2] for panel in panels], panels[:MOST_PANELS], kriging.settings.has_trend)
+    page.heading("Method")
+    page.paragraph(kriging.describe())
+    page.log()
+    page.save(path)
+
+
+def write_section(
+    page: Page, variograms: Sequence[tuple[str, Variogram]], panels: Sequence[Panel], detrended: bool
+) -> None:
+    """A table of all variograms and a picture of the ``panels``."""
+    of = "two stations' departures from the trend" if detrended else "two stations"
     page.heading("Variogram")
     page.table(
         ["Column", "Model", "Nugget", "Partial sill", "Range (km)", "Correlation ends (km)"],

@@ -51,6 +51,17 @@ class Settings:
         return self.method in ("universal", "regression")
 
     @property
+    def height_setting(self) -> str | None:
+        """The setting that cannot do without heights, as a user would write it."""
+        if self.has_trend and self.trend in ("height", "height_position"):
+            return f"TREND={self.trend}"
+        return "HEIGHT_SCALE" if self.height_scale else None
+
+    @property
+    def uses_height(self) -> bool:
+        return self.height_setting is not None or (self.has_trend and self.trend == "auto")
+
+    @property
     def has_scaled_axes(self) -> bool:
         return self.height_scale > 0 or self.latitude_scale > 0
 

@@ -9,7 +9,6 @@ from ..errors import IsoclimeError
 from ..feedback import Feedback
 from ..sites import Sites
 from ..sphere import EARTH_RADIUS_KM, KM_PER_DEGREE
-from ..wording import counted
 from .settings import Settings
 
 # Over a smaller span of heights, only a slope this many standard errors from zero is believed.
@@ -57,8 +56,8 @@ class Trend:
         self.uses_height = self._height and 0 in self._kept
         if self.names and len(sites) < len(self.names) + 2:
             raise IsoclimeError(
-                f"A trend in {self} needs at least {len(self.names) + 2} stations at different spots, but there are only "
-                f"{counted(len(sites), 'station')}. Choose METHOD=ordinary, or a trend with fewer terms."
+                f"A trend in {self} needs at least {len(self.names) + 2} stations at different spots, "
+                f"not {len(sites)}. Choose METHOD=ordinary, or a trend with fewer terms."
             )
 
     def __str__(self) -> str:

@@ -58,6 +58,7 @@ class SampleVariogram(NamedTuple):
     distance_km: Array
     pairs: Array
     semivariance: Array
+    stations: int
 
 
 def sample_variogram(
@@ -81,7 +82,7 @@ def sample_variogram(
         group = np.minimum((apart * (bins / cutoff_km)).astype(int), bins - 1)
         sums += [np.bincount(group, weights, bins) for weights in (None, apart, halves)]
     pairs, distance, semivariance = sums[:, sums[0] > 0]
-    return SampleVariogram(distance / pairs, pairs.astype(int), semivariance / pairs)
+    return SampleVariogram(distance / pairs, pairs.astype(int), semivariance / pairs, len(values))
 
 
 def diagonal_km(features: Array) -> float:
