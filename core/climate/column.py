@@ -1,0 +1,100 @@
+"""The fitted model of one value column."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..feedback import SILENT, Feedback
+from ..kriging.patches import solve
+from ..kriging.problem import Problem
+from ..sites import Estimate, Stations
+from ..variables import Variable
+from .calibration import Calibration
+from .likelihood import Likelihood, distrust
+from .model import Model
+from .predictors import Predictors, Setting
+from .relief import Relief
+from .scale import Scale
+
+_PATCH_SIZE = 128
+_EXACT_UP_TO = 300
+_DISTRUST_ROUNDS = 3
+
+
+class Column:
+    """``stations`` have one column without gaps. With ``parameters`` from an earlier fit, nothing is optimised."""
+
+    def __init__(
+        self,
+        stations: Stations,
+        variable: Variable,
+        relief: Relief | None,
+        parameters: Mapping[str, float] | None,
+        kept_bytes: int,
+        feedback: Feedback = SILENT,
+    ) -> None:
+        self.stations, self.variable, self._kept_bytes = stations, variable, kept_bytes
+        self.setting = setting = Setting.of(stations.sites, True, relief)
+        self.scale = Scale(variable, stations.values[:, 0], setting.heights_km)
+        self.predictors = Predictors(setting, relief, covariate_names(stations))
+        self.model, self.rows = Model(self.predictors), self.predictors.rows(setting)
+        self.values = self.scale.inward(stations.values[:, 0], setting.heights_km)
+        if parameters is not None or self.scale.is_constant:
+            known = parameters or {}
+            self.theta = np.array([known.get(*pair) for pair in zip(self.model.names, self.model.centre)], dtype=float)
+        else:
+            likelihood = Likelihood(self.model, stations.sites.xyz, self.rows, self.values)
+            self.theta = likelihood.maximise(feedback.part(0.0, 0.8))
+        self._settle(feedback.part(0.8, 1.0))
+
+    def predict(self, places: Setting, error: bool, quick: bool, feedback: Feedback = SILENT) -> Estimate:
+        """Arrays of one dimension."""
+        if self.scale.is_constant:
+            return self._constant(len(places.sites))
+        rows, needs_variance = self.predictors.rows(places), error or self.scale.is_amount
+        wanted = self.model.places(places.sites.xyz, rows, self.theta)
+        mean, variance = self.solver.predict(wanted, needs_variance, feedback, quick)
+        total = None if variance is None else variance[:, 0] + self.model.noise_variance(rows, self.theta)
+        return self._outward(mean[:, 0], total, places)
+
+    def leave_one_out(self) -> Estimate:
+        if self.scale.is_constant:
+            return self._constant(len(self.stations))
+        return self._outward(self.values - self.misses, self.variances, self.setting)
+
+    def _settle(self, feedback: Feedback) -> None:
+        """Solve, trust less the stations that the others contradict, and solve again until they stay the same."""
+        places = self.model.places(self.stations.sites.xyz, self.rows, self.theta)
+        noise, precision = self.model.noise_variance(self.rows, self.theta), np.ones(places.trend.shape[1])
+        problem = Problem(
+            self.model.covariance(), places, self.values[:, None], noise, self.stations.spots(), precision
+        )
+        self.distrust = np.zeros(len(noise))
+        for turn in range(_DISTRUST_ROUNDS):
+            part = feedback.part(turn / _DISTRUST_ROUNDS, (turn + 1) / _DISTRUST_ROUNDS)
+            noisier = replace(problem, noise=noise + self.distrust)
+            self.solver = solve(noisier, part.part(0.0, 0.2), _PATCH_SIZE, _EXACT_UP_TO, self._kept_bytes)
+            mean, variance = self.solver.leave_one_out(part.part(0.2, 1.0))
+            self.misses, self.variances = self.values - mean[:, 0], np.asarray(variance)[:, 0] + noise
+            wanted = np.nan_to_num(distrust(self.misses, self.variances))
+            if turn == _DISTRUST_ROUNDS - 1 or not (np.abs(wanted - self.distrust) > noise + self.distrust).any():
+                break
+            self.distrust = wanted
+        self.calibration = Calibration(self.stations.sites, self.misses / np.sqrt(self.variances))
+
+    def _outward(self, mean: Array, variance: Array | None, places: Setting) -> Estimate:
+        deviation = None if variance is None else np.sqrt(variance) * self.calibration.factor(places.sites)
+        return self.scale.outward(mean, deviation, self.calibration.reach, places.heights_km)
+
+    def _constant(self, count: int) -> Estimate:
+        value = np.full(count, self.stations.values[0, 0])
+        return Estimate(value, np.zeros(count), value, value)
+
+
+def covariate_names(stations: Stations) -> tuple[str, ...]:
+    count = 0 if stations.sites.covariates is None else stations.sites.covariates.shape[1]
+    return (*stations.covariate_names, *(str(i + 1) for i in range(len(stations.covariate_names), count)))[:count]

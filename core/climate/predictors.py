@@ -1,0 +1,111 @@
+"""What a column's model knows of a place, as rows of numbers of similar size."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array
+from ..sites import Sites
+from ..sphere import EARTH_RADIUS_KM, KM_PER_DEGREE
+from .relief import KINDS, Relief
+
+# Stations whose heights spread less than this must not set the size of a change over kilometres.
+_LEAST_HEIGHT_SPREAD_KM = 0.25
+_SMOOTH_GROUND_KM = 0.03
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Places with their heights and terrain variables, (variables, places), which all columns share."""
+
+    sites: Sites
+    heights_km: Array | None
+    terrain: Array
+    nearness: Array
+
+    @classmethod
+    def of(cls, sites: Sites, with_height: bool, relief: Relief | None) -> Setting:
+        heights_km = sites.elevation_m / 1000 if with_height and sites.elevation_m is not None else None
+        if relief is None or heights_km is None:
+            return cls(sites, heights_km, np.zeros((0, len(sites))), np.ones(len(sites)))
+        return cls(sites, heights_km, relief.at(sites, heights_km), relief.nearness(sites))
+
+
+class Predictors:
+    """``rows`` gives (rows, places), scaled by the stations. ``groups`` names the rows that share their parameters.
+
+    "one", "position" and "latitude" (in station spacings) and "plane" (in the network's radius) are always there;
+    "km" and "height" (in the stations' spread) and "rugged" may be. ``extras`` are terrain variables and covariates.
+    """
+
+    def __init__(self, stations: Setting, relief: Relief | None, covariate_names: tuple[str, ...]) -> None:
+        xyz_km = stations.sites.xyz * EARTH_RADIUS_KM
+        self.spacing_km = _spacing_km(xyz_km)
+        self._centre_km, self._centre_deg = xyz_km.mean(axis=0), float(stations.sites.lat_deg.mean())
+        self._radius_km = max(float(np.sqrt(xyz_km.var(axis=0).sum())), self.spacing_km / 2)
+        names = ["one", *["position"] * 3, "latitude", *["plane"] * 3]
+        if stations.heights_km is not None:
+            self._mean_km = float(stations.heights_km.mean())
+            self.height_unit_km = max(float(stations.heights_km.std()), _LEAST_HEIGHT_SPREAD_KM)
+            names += ["km", "height"]
+        variables = relief.variables if relief else []
+        self._covariates = len(covariate_names)
+        self.extras = {v.key: v.words for v in variables}
+        self.extras.update({f"covariate {i}": f"the covariate '{name}'" for i, name in enumerate(covariate_names)})
+        keys = [v.key for v in variables] + [f"covariate {i}" for i in range(self._covariates)]
+        least = [KINDS[v.kind][1] for v in variables] + [0.0] * self._covariates
+        self._rugged = [i for i, v in enumerate(variables) if v.kind == "ruggedness"]
+        if self._rugged:
+            keys, least = [*keys, "rugged"], [*least, 0.5]
+        self._learn_ranges(self._raw(stations), np.array(keys), np.array(least))
+        self.groups = {name: np.flatnonzero(np.array(names + keys) == name) for name in names + keys}
+
+    def rows(self, places: Setting) -> Array:
+        sites = places.sites
+        offset_km = (sites.xyz * EARTH_RADIUS_KM - self._centre_km).T
+        latitude = (sites.lat_deg - self._centre_deg) * (KM_PER_DEGREE / self.spacing_km)
+        # A slope across the network levels off beyond it.
+        plane = 4 * np.tanh(offset_km / (4 * self._radius_km))
+        rows = [np.ones(len(sites)), offset_km / self.spacing_km, latitude, plane]
+        if places.heights_km is not None:
+            rows += [places.heights_km - self._mean_km, (places.heights_km - self._mean_km) / self.height_unit_km]
+        extras = self._raw(places)
+        extras -= self._middle
+        extras /= self._unit
+        # Ridges lie far outside what stations sample, and what holds among the stations need not hold there.
+        terrain = slice(0, len(places.terrain))
+        within = np.clip(extras[terrain], self._low[terrain], self._high[terrain])
+        extras[terrain] = within + 0.5 * np.tanh(2 * (extras[terrain] - within))
+        if places.nearness.min() < 1:
+            extras[terrain] *= places.nearness
+        if self._rugged:
+            extras[-1] = np.clip(extras[-1], self._low[-1], self._high[-1]) * places.nearness
+        return np.vstack([*rows, extras])
+
+    def _raw(self, places: Setting) -> Array:
+        rows = [places.terrain]
+        if self._covariates and places.sites.covariates is not None:
+            rows.append(places.sites.covariates.T)
+        if self._rugged:
+            rows.append(np.log(places.terrain[self._rugged].mean(axis=0) + _SMOOTH_GROUND_KM))
+        return np.vstack(rows)
+
+    def _learn_ranges(self, raw: Array, keys: Array, least: Array) -> None:
+        variance = raw.var(axis=1)
+        unit = np.hypot(np.sqrt([variance[keys == key].mean() for key in keys]), least)
+        self._middle = raw.mean(axis=1, keepdims=True)
+        # A covariate that is the same at every station tells nothing, whatever it is elsewhere.
+        self._unit = np.where(unit > 1e-6 * np.abs(self._middle[:, 0]), unit, np.inf)[:, None]
+        scaled = (raw - self._middle) / self._unit
+        self._low, self._high = scaled.min(axis=1, keepdims=True), scaled.max(axis=1, keepdims=True)
+
+
+def _spacing_km(xyz_km: Array) -> float:
+    """The usual distance from a station to the fourth nearest other spot."""
+    spots = np.unique(xyz_km.round(2), axis=0)
+    if len(spots) < 2:
+        return 1.0
+    return float(np.median(cKDTree(spots).query(spots, min(5, len(spots)))[0][:, -1]))
