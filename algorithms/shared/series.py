@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ...core.errors import IsoclimeError
 from .given import Given
 from .inputs import TableInput
 from .parameter import Parameter
-from .settings import Column, IsoDate
+from .settings import Choice, Column, IsoDate
 
 if TYPE_CHECKING:
     from ...core.series.series import Series
@@ -31,7 +32,15 @@ def series_layout_parameters() -> list[Parameter]:
     return [
         Column("SERIES_ID_FIELD", "Station id column of the series", "Found by name.", "SERIES", advanced=True),
         Column("DATE_FIELD", "Date column of the series", dates, "SERIES", advanced=True),
+        date_order_choice(),
     ]
+
+
+def date_order_choice() -> Parameter:
+    text = "Settles whether 01/02/2000 is in February or in January. auto goes by the whole column."
+    return Choice(
+        "DATE_ORDER", "Order of day and month", text, ["auto", "day_first", "month_first"], "auto", advanced=True
+    )
 
 
 def period_parameters(advanced: bool = False) -> list[Parameter]:
@@ -57,9 +66,10 @@ def read_several_series(given: Given, fields: list[str]) -> list[Series]:
     """The whole records of these columns, on one calendar and with the same stations."""
     from ...core.tables.series import several_series
 
-    layout = (given.get(name) for name in ("SERIES_ID_FIELD", "DATE_FIELD", "MISSING"))
-    id_field, date_field, missing = layout
-    return several_series(given["SERIES"], fields, id_field, date_field, missing, given.feedback)
+    id_field, date_field, missing = (given.get(name) for name in ("SERIES_ID_FIELD", "DATE_FIELD", "MISSING"))
+    order = given.get("DATE_ORDER")
+    table = replace(given["SERIES"], date_order=None if order == "auto" else order)
+    return several_series(table, fields, id_field, date_field, missing, given.feedback)
 
 
 def within_period(given: Given, series: Series) -> Series:

@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Array
+from ..errors import IsoclimeError
 from ..feedback import SILENT, Feedback
-from ..projection import WGS84, projection
 from ..sites import Sites, Stations
-from .columns import column_named, find_column, read_text
+from ..wording import counted, listed
+from .columns import column_named, find_column, find_columns, layer_advice, read_text, require_rows
+from .elevations import read_elevations
+from .missing import declared_codes
+from .names import words
 from .numbers import read_numbers
+from .positions import read_positions
 from .table import Table
 
 
@@ -30,7 +36,10 @@ class Layout:
 
 @dataclass(frozen=True)
 class Located:
-    """One entry per table row, NaN where unknown. ``crs`` is the one that the positions were given in."""
+    """One entry per table row, NaN where unknown. Longitudes run from -180 to 180.
+
+    ``crs`` is the one that the positions were given in, and ``columns`` those that all this was read from.
+    """
 
     lon_deg: Array
     lat_deg: Array
@@ -38,28 +47,92 @@ class Located:
     ids: Array
     names: Array | None
     crs: str
+    columns: tuple[str, ...] = ()
 
 
-def locate(table: Table, layout: Layout | None = None, feedback: Feedback = SILENT) -> Located:
+def locate(
+    table: Table, layout: Layout | None = None, feedback: Feedback = SILENT, fields: Sequence[str] = ()
+) -> Located:
+    """Position, height and id of every row. ``fields`` are the columns that hold values."""
     layout = layout or Layout()
-    if table.points is not None and not layout.x_field:
-        x, y, crs = table.points.x, table.points.y, table.points.crs or layout.crs or WGS84
-    else:
-        x, y = (read_numbers(table, n) for n in (layout.x_field or "lon", layout.y_field or "lat"))
-        crs = layout.crs or WGS84
-    height = layout.elevation_field or find_column(table, "elevation")
-    elevation_m = read_numbers(table, height) if height else np.full(len(table), np.nan)
-    key = layout.id_field or find_column(table, "id")
-    ids = read_text(table, key) if key else table.rows.astype(str).astype(object)
-    names = read_text(table, "name") if "name" in table.columns else None
-    return Located(*projection(crs).to_lonlat(x, y), elevation_m, ids, names, crs)
+    require_rows(table)
+    _warn_if_garbled(table, feedback)
+    at = read_positions(table, layout.x_field, layout.y_field, layout.crs, declared_codes(layout.missing), feedback)
+    if np.isnan(at.lon_deg).all():
+        source = f" in {' and '.join(at.columns)}" if at.columns else ""
+        raise IsoclimeError(f"No row of '{table.name}' has a position{source}. Check X_FIELD, Y_FIELD and MISSING.")
+    height = _elevation_column(table, layout.elevation_field, fields)
+    elevation_m = read_elevations(table, height, at.z, layout.missing, feedback)
+    key = column_named(table, layout.id_field, "ID_FIELD") if layout.id_field else _id_column(table)
+    title = next((name for name in find_columns(table, "name") if name != key), None)
+    names = None if title is None else read_text(table, title)
+    used = (*at.columns, *(name for name in (height, key) if name is not None))
+    return Located(at.lon_deg, at.lat_deg, elevation_m, _ids(table, key, feedback), names, at.crs, used)
 
 
 def stations_from_table(
     table: Table, fields: Sequence[str] = (), layout: Layout | None = None, feedback: Feedback = SILENT
 ) -> Stations:
-    at = locate(table, layout, feedback)
-    names = tuple(column_named(table, field, "FIELDS") for field in fields)
-    values = np.array([read_numbers(table, name) for name in names]).reshape(len(names), len(table)).T
-    sites = Sites(at.lon_deg, at.lat_deg, at.elevation_m if np.isfinite(at.elevation_m).any() else None)
-    return Stations(sites, values, names, at.ids, at.names).take(np.isfinite(at.lon_deg + at.lat_deg))
+    """The rows that have a position. Unknown heights stay NaN, and so does a value that a station lacks."""
+    layout = layout or Layout()
+    require_rows(table)
+    names = tuple(dict.fromkeys(column_named(table, field, "FIELDS") for field in fields))
+    at = locate(table, layout, feedback, names)
+    placed = np.isfinite(at.lon_deg)
+    if not placed.all():
+        feedback.warn(
+            f"Skipped {counted(int((~placed).sum()), 'station')} without a position: {listed(at.ids[~placed])}."
+        )
+    values = np.empty((len(table), len(names)))
+    for i, name in enumerate(names):
+        values[:, i] = read_numbers(table, name, layout.missing, feedback)
+        _report_gaps(table, name, np.isnan(values[placed, i]), at.ids[placed], feedback)
+    repeated = [key for key, count in Counter(at.ids[placed].tolist()).items() if count > 1]
+    if repeated:
+        feedback.warn(f"'{table.name}' has several rows for the id {listed(repeated)}; each counts as a station.")
+    sites = Sites(at.lon_deg, at.lat_deg, at.elevation_m if np.isfinite(at.elevation_m[placed]).any() else None)
+    return Stations(sites, values, names, at.ids, at.names).take(placed)
+
+
+def _report_gaps(table: Table, name: str, empty: Array, ids: Array, feedback: Feedback) -> None:
+    if empty.all():
+        raise IsoclimeError(
+            f"'{table.name}', column '{name}' has no value at any station with a position. "
+            f"Choose another column in FIELDS, or check MISSING.{layer_advice(table)}"
+        )
+    if empty.any():
+        feedback.info(f"{name}: skipped {counted(int(empty.sum()), 'station')} without a value: {listed(ids[empty])}.")
+
+
+def _elevation_column(table: Table, given: str | None, fields: Sequence[str]) -> str | None:
+    if given:
+        return column_named(table, given, "ELEVATION_FIELD")
+    names = find_columns(table, "elevation")
+    # In a table of x, y and z alone, z is the value.
+    names += [name for name in table.columns if name not in fields and words(name) in (["z"], ["z", "m"], ["z", "ft"])]
+    return next(iter(names), None)
+
+
+def _id_column(table: Table) -> str | None:
+    return find_column(table, "id") or find_column(table, "name")
+
+
+def _ids(table: Table, key: str | None, feedback: Feedback) -> Array:
+    if key is None:
+        feedback.info(f"'{table.name}' has no id column, so its rows are numbered from 1.")
+        return np.arange(1, len(table) + 1).astype(str).astype(object)
+    ids = read_text(table, key)
+    blank = ids == ""
+    if blank.any():
+        feedback.info(
+            f"'{table.name}': {counted(int(blank.sum()), 'row')} without an id in '{key}' go by their number."
+        )
+        ids[blank] = [f"row {row}" for row in table.rows[blank]]
+    return ids
+
+
+def _warn_if_garbled(table: Table, feedback: Feedback) -> None:
+    """A garbled heading can hide the height column without any other sign."""
+    garbled = [name for name in table.columns if "\ufffd" in name or "Ã" in name[1:].replace("ÃO", "")]
+    if table.from_layer and garbled:
+        feedback.warn(f"'{table.name}' has garbled column names: {listed(garbled)}.{layer_advice(table)}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..arrays import Array
@@ -25,6 +25,9 @@ class Table:
 
     A column is a float array with NaN for empty, an integer or ``datetime64`` array, or an object array of text with
     "" for empty. ``rows`` holds the number by which the user finds each row. ``points`` is a layer's geometry.
+
+    ``decimal`` ("point" or "comma") and ``date_order`` ("day_first" or "month_first") are None unless the user settled
+    them. ``factors`` holds what a legend says a column must be multiplied by.
     """
 
     name: str
@@ -32,9 +35,25 @@ class Table:
     rows: Array
     points: Points | None = None
     from_layer: bool = False
+    has_header: bool = True
+    decimal: str | None = None
+    date_order: str | None = None
+    factors: dict[str, float] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def take(self, index: Array) -> Table:
+        """The rows at these positions, or where this mask is true."""
+        at = self.points
+        points = at and Points(at.x[index], at.y[index], at.crs, None if at.z is None else at.z[index])
+        columns = {name: column[index] for name, column in self.columns.items()}
+        return replace(self, columns=columns, rows=self.rows[index], points=points)
+
+    def cell(self, column: str, index: int) -> str:
+        """Where a cell is and what it holds, to begin a message with."""
+        held = str(self.columns[column][index])[:60]
+        return f"'{self.name}', column '{column}', row {self.rows[index]} holds '{held}'"
 
 
 @dataclass(frozen=True)

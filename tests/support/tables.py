@@ -1,0 +1,64 @@
+"""Small table files for tests, and what reading them logs."""
+
+import zipfile
+from xml.sax.saxutils import escape
+
+import numpy as np
+
+from isoclime.core.feedback import Feedback
+from isoclime.core.tables.table import Table
+
+
+def table_of(points=None, from_layer=False, **columns):
+    """A table in memory. Lists of text become text columns; its rows are numbered from 2, as under a header."""
+    arrays = {
+        name: np.array(cells, dtype=object if len(cells) and isinstance(cells[0], str) else None)
+        for name, cells in columns.items()
+    }
+    count = len(next(iter(arrays.values())))
+    return Table("t.csv", arrays, np.arange(2, count + 2), points, from_layer)
+
+
+def log_of(feedback: Feedback):
+    return "\n".join(text for text, _ in feedback.messages)
+
+
+def write_xlsx(path, sheets, from_1904=False):
+    """``sheets`` maps titles to rows. A cell is text, a number, None, or (number, "date" | "zeros" | "angle")."""
+    main = 'xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"'
+    strings = []
+
+    def cell(reference, value):
+        if isinstance(value, str):
+            strings.append(value)
+            return f'<c r="{reference}" t="s"><v>{len(strings) - 1}</v></c>'
+        number, style = value if isinstance(value, tuple) else (value, "plain")
+        return f'<c r="{reference}" s="{["plain", "date", "zeros", "angle"].index(style)}"><v>{number}</v></c>'
+
+    with zipfile.ZipFile(path, "w") as book:
+        for n, rows in enumerate(sheets.values()):
+            body = "".join(
+                f'<row r="{r}">'
+                + "".join(cell(f"{chr(65 + c)}{r}", value) for c, value in enumerate(row) if value is not None)
+                + "</row>"
+                for r, row in enumerate(rows, 1)
+            )
+            book.writestr(f"xl/worksheets/s{n}.xml", f"<worksheet {main}><sheetData>{body}</sheetData></worksheet>")
+        titles = "".join(f'<sheet name="{title}" r:id="r{n}"/>' for n, title in enumerate(sheets))
+        links = "".join(f'<Relationship Id="r{n}" Target="worksheets/s{n}.xml"/>' for n in range(len(sheets)))
+        texts = "".join(f"<si><t>{escape(text)}</t></si>" for text in strings)
+        book.writestr(
+            "xl/workbook.xml",
+            f'<workbook {main} xmlns:r="r"><workbookPr date1904="{int(from_1904)}"/>'
+            f"<sheets>{titles}</sheets></workbook>",
+        )
+        book.writestr("xl/_rels/workbook.xml.rels", f"<Relationships>{links}</Relationships>")
+        book.writestr("xl/sharedStrings.xml", f"<sst {main}>{texts}</sst>")
+        book.writestr(
+            "xl/styles.xml",
+            f'<styleSheet {main}><numFmts><numFmt numFmtId="164" formatCode="0000"/>'
+            '<numFmt numFmtId="165" formatCode="[h]:mm:ss"/></numFmts><cellStyleXfs><xf numFmtId="14"/></cellStyleXfs>'
+            '<cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs>'
+            "</styleSheet>",
+        )
+    return path
