@@ -51,7 +51,10 @@ _NAMES = (
     (HUMIDITY, r"humid|humed|umid|feuchte|\b(rh|hurs|relhum|hum)\b"),
     (VAPOUR, r"vapo|dampf|\b(vap|vp|vpd|ea|mnvp)\b"),
     (PRESSURE, r"\b(pres|press|slp|mslp|qff|qfe|qnh|hpa)\b|pressu|pressi|presion|druck"),
-    (PRECIPITATION, r"precip|rain(?!t)|nieders|lluvia|plui|piogg|chuva|neerslag|\b(prec|prcp|ppt|pcp|pr|rr|rsk|pre)\b"),
+    (
+        PRECIPITATION,
+        r"precip|(?<![rdgt])rain|nieders|lluvia|plui|piogg|chuva|neerslag|\b(prec|prcp|ppt|pcp|pr|rr|rsk|pre)\b",
+    ),
     (IRRADIATION, r"radia|strahl|rayonn|\b(ghi|rsds|srad|rad|ssrd|irr)\b"),
     (SUNSHINE, r"sunsh|sonnen|ensoleil|insola|\b(sun|tsun|ssd|sdk|sund)\b"),
     (TEMPERATURE, r"temp(?!o)|\bt ?(max|min|mean|avg|med|moy|air)|\b(t|ta|tx|tn|tg|tm|tmp|tas|tasmax|tasmin|tmk)\b"),

@@ -13,7 +13,7 @@ from ...core.errors import IsoclimeError
 from ...core.staging import Staging
 from .compat import tr
 from .given import Given
-from .libraries import advice, require_libraries
+from .libraries import import_advice, require_libraries
 from .outputs import NumberOutput, Output
 from .overwriting import refuse_overwriting
 from .parameter import Call, Parameter
@@ -128,7 +128,7 @@ class Algorithm(QgsProcessingAlgorithm):
         except IsoclimeError as error:
             message = str(error)
         except ImportError as error:
-            message = f"{advice([(error.name or 'a library').split('.')[0]])} ({error})"
+            message = import_advice(error)
         except MemoryError:
             message = "The run needs more memory than there is. Use a larger CELL_SIZE, or fewer columns or dates."
         except OSError as error:

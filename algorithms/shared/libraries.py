@@ -15,10 +15,17 @@ _NEEDED = ("numpy", "scipy", "pyproj", "shapely")
 def require_libraries() -> None:
     missing = [name for name in _NEEDED if name not in sys.modules and importlib.util.find_spec(name) is None]
     if missing:
-        raise IsoclimeError(advice(missing))
+        raise IsoclimeError(_advice(missing))
 
 
-def advice(libraries: Sequence[str]) -> str:
+def import_advice(error: ImportError) -> str:
+    library = (error.name or "").split(".")[0]
+    if library in ("", __name__.split(".")[0]):
+        return f"A part of isoclime cannot be loaded ({error}). Restart QGIS; if that fails, install the plugin again."
+    return f"{_advice(['gdal' if library == 'osgeo' else library])} ({error})"
+
+
+def _advice(libraries: Sequence[str]) -> str:
     return f"isoclime needs {' and '.join(libraries)}, which QGIS's Python cannot load. {_remedy(libraries)}"
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..arrays import Array
@@ -9,12 +11,12 @@ from ..feedback import Feedback
 from ..sites import Stations
 from ..sphere import KM_PER_DEGREE
 from ..terrain import Terrain
-from .values import Finding
+from .values import ColumnCheck, Finding
 
 _METRES_PER_FOOT = 0.3048
 # Positions are commonly rounded to a hundredth of a degree, or to a minute.
 _POSITION_ERROR_KM = 1.5
-_FAR_OFF_M = 1000.0
+_FAR_OFF_M = 1300.0
 
 
 class Relief:
@@ -43,11 +45,15 @@ class Relief:
 
     def allows(self, lon_deg: Array, lat_deg: Array, heights_m: Array) -> Array:
         under, lowest, highest = self.around(lon_deg, lat_deg)
-        beyond = (heights_m > highest + self.slack_m) | (heights_m < lowest - self.slack_m)
+        slack_m = self.slack_m + (highest - lowest) / 2
+        beyond = (heights_m > highest + slack_m) | (heights_m < lowest - slack_m)
         return ~(beyond | (np.abs(heights_m - under) > _FAR_OFF_M))
 
 
-def height_findings(stations: Stations, relief: Relief, feedback: Feedback) -> list[Finding]:
+def height_findings(
+    stations: Stations, relief: Relief, columns: Sequence[ColumnCheck], feedback: Feedback
+) -> list[Finding]:
+    """A summit that a coarse DEM misses is cleared when its own values bear its height out."""
     sites = stations.sites
     if sites.elevation_m is None:
         return []
@@ -68,4 +74,15 @@ def height_findings(stations: Stations, relief: Relief, feedback: Feedback) -> l
             + (": it would fit as feet" if in_feet[i] else ""),
         )
         for i in odd
+        if not _borne_out(i, sites.xyz[i], heights_m[i], under[i], columns)
     ]
+
+
+def _borne_out(station: int, xyz: Array, stated_m: float, dem_m: float, columns: Sequence[ColumnCheck]) -> bool:
+    if not columns:
+        return False
+    stated, by_dem = np.array([[c.surprise_at(station, xyz, height) for c in columns] for height in (stated_m, dem_m)])
+    known = np.isfinite(stated + by_dem)
+    return bool(
+        known.any() and np.mean(stated[known] ** 2) < 4 and np.mean(by_dem[known] ** 2 - stated[known] ** 2) > 9
+    )

@@ -7,14 +7,14 @@ from functools import partial
 from typing import Any
 
 from ..adjustments import Bounded
-from ..climate.climate_map import ClimateMap
+from ..climate.climatemap import ClimateMap
 from ..distances.effective import Distance
 from ..estimator import Estimator
 from ..feedback import SILENT, Feedback
 from ..gravity import Gravity
 from ..kriging.kriging import Kriging
 from ..planar_idw import PlanarIdw
-from ..shepard import Shepard
+from ..shepard.method import Shepard
 from ..sites import Stations
 from ..terrain import Terrain
 from ..variables import Variable

@@ -42,6 +42,8 @@ def position_findings(
     loneliness = tree.query(sites.xyz, [rank + 1])[0][:, 0]
     remote = loneliness > max(4 * np.median(loneliness), 2 * np.quantile(loneliness, 0.9, method="lower"))
     offshore = np.zeros(len(sites), dtype=bool) if relief is None else relief.offshore(sites.lon_deg, sites.lat_deg)
+    # A DEM misses low islets.
+    offshore &= heights_m > 50
     findings = []
     for i in sorted(doubted | set(np.flatnonzero(remote | offshore).tolist())):
         feedback.check()

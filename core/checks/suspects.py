@@ -31,7 +31,7 @@ def check_stations(
         )
         for column, variable in enumerate(variables)
     ]
-    findings = [] if relief is None else height_findings(stations, relief, feedback)
+    findings = [] if relief is None else height_findings(stations, relief, columns, feedback)
     findings += [finding for column in columns for finding in column.findings(len(columns))]
     doubted = {station for station, _ in findings}
     findings = position_findings(stations, heights_m, columns, relief, doubted, feedback) + findings
