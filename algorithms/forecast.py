@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ..core.errors import IsoclimeError
 from ..core.forecast.season import MOST_LEADS, check_leads
 from .shared.algorithm import Algorithm, Declaration, Results
 from .shared.given import Given
 from .shared.inputs import FileInput, TableInput
-from .shared.outputs import LayerOutput, ReportOutput
+from .shared.outputs import LayerOutput, RasterOutput, ReportOutput
 from .shared.season import check_season, daily_input, read_temperature, temperature_parameters
 from .shared.series import series_layout_parameters
 from .shared.settings import Choice, Integer, IsoDate
-from .shared.stations import layout_parameters, station_input
+from .shared.stations import dem_input, layout, layout_parameters, read_terrain, sea_choice, station_input
+from .shared.where import check_grid, grid_parameters, read_grid
+
+if TYPE_CHECKING:
+    from ..core.forecast.forecasts import Forecasts
 
 
 class Forecast(Algorithm):
@@ -37,6 +42,7 @@ class Forecast(Algorithm):
             "Ordinary is the paper's, and is unmoved by a warming climate or a moved station. Simple also leans "
             "towards the fitted mean, and is usually more accurate, above all past day one: see the model's report."
         )
+        raster = "The last issue day's forecast, with a band for each day ahead. Needs the stations, and best a DEM."
         table = "id, issued, lead, date, estimate and se; basis says whether the day's type was known."
         return [
             FileInput("MODEL", "Forecast model", "The file from 'Fit a forecast model'."),
@@ -48,32 +54,57 @@ class Forecast(Algorithm):
                 "END", "Last issue day (year-month-day)", "When left out, the season's last day with a temperature."
             ),
             Integer("LEADS", "Days ahead", "1 to 4: the method has no skill beyond that.", MOST_LEADS, minimum=1),
-            station_input(optional=True),
             Choice("METHOD", "Cokriging", method, ["ordinary", "simple"], "ordinary"),
+            station_input(optional=True),
+            dem_input(),
+            *grid_parameters(),
             Choice("UNKNOWN_TYPES", "Where coming types are unknown", unknown, choices, "carry", advanced=True),
             *series_layout_parameters(),
             *layout_parameters(),
+            sea_choice(),
             LayerOutput("OUTPUT_TABLE", "Forecast", table, "none", main=True),
+            RasterOutput("OUTPUT", "Forecast map", raster, style="surface"),
             ReportOutput("OUTPUT_REPORT", "Report", "The latest forecast, and the errors of earlier ones."),
         ]
 
     def check(self, values: Mapping[str, Any]) -> None:
         check_season(values)
         check_leads(values["LEADS"])
+        check_grid(values)
+        if values["OUTPUT"] is not None and values["INPUT"] is None:
+            raise IsoclimeError("The map in OUTPUT needs INPUT, the stations' positions. Give them, or skip the map.")
 
     def compute(self, given: Given) -> Results:
         from ..core.forecast.cokriging import Rule
         from ..core.forecast.forecast_report import forecast_report
         from ..core.forecast.issuing import issue_forecasts
-        from ..core.forecast.links import read_day_types
+        from ..core.forecast.links import name_lone_station, read_day_types
         from ..core.forecast.model import ForecastModel
 
         model = ForecastModel.load(given["MODEL"])
         types = read_day_types(given["WEATHER_TYPES"], given.feedback) if given.has("WEATHER_TYPES") else None
         series = read_temperature(given, model.fields)[0]
+        if len(model.stations) == 1 and not given.has("SERIES_ID_FIELD"):
+            series = name_lone_station(series, given["SERIES"], model.stations[0].id)
         rule = Rule(carry=given["UNKNOWN_TYPES"] == "carry", simple=given["METHOD"] == "simple")
         settings = (given["START"], given["END"], given["LEADS"], rule)
         forecasts = issue_forecasts(model, series, types, *settings, given.feedback.part(0, 0.3))
+        if given.has("OUTPUT"):
+            _write_map(given, forecasts)
         if path := given.path("OUTPUT_REPORT"):
             forecast_report(forecasts, given.feedback).save(path)
         return {"OUTPUT_TABLE": forecasts.table()}
+
+
+def _write_map(given: Given, forecasts: Forecasts) -> None:
+    from ..core.forecast.mapping import forecast_surface, latest_at_stations
+    from ..core.tables.stations import stations_from_table
+    from .shared.surface_maps import write_maps
+
+    terrain, feedback = read_terrain(given), given.feedback
+    network = stations_from_table(given["INPUT"], [], layout(given), feedback)
+    stations = latest_at_stations(forecasts, network, feedback)
+    grid = read_grid(given, stations.sites, terrain)
+    write_maps(given, forecast_surface(stations, terrain, feedback.part(0.3, 0.5)), grid, feedback.part(0.5, 0.95))
+    given.titles["OUTPUT"] = f"Forecast for {stations.fields[0]}"
+    given.hints.update(variable="temperature", field=stations.fields[0])

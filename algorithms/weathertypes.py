@@ -19,6 +19,7 @@ from .shared.stations import layout_parameters
 if TYPE_CHECKING:
     from ..core.forecast.synoptic import SynopticDays
     from ..core.forecast.weather_types import TypeModel
+    from ..core.series.series import Series
 
 
 class WeatherTypes(Algorithm):
@@ -82,6 +83,13 @@ class WeatherTypes(Algorithm):
         return {"OUTPUT_TABLE": assigned.table()}
 
 
+def _read(given: Given, fields: list[str]) -> list[Series]:
+    from ..core.forecast.links import name_lone_station
+
+    station = None if given.has("SERIES_ID_FIELD") else given["STATION"]
+    return [name_lone_station(series, given["SERIES"], station) for series in read_several_series(given, fields)]
+
+
 def _learn(given: Given) -> tuple[TypeModel, SynopticDays]:
     from ..core.forecast.synoptic import choose_recipe, synoptic_days
     from ..core.forecast.weather_types import learn_types
@@ -89,7 +97,7 @@ def _learn(given: Given) -> tuple[TypeModel, SynopticDays]:
 
     speed, direction = (named_column(given, name) for name in ("WIND_SPEED_FIELD", "WIND_DIRECTION_FIELD"))
     fields = [column_named(given["SERIES"], field, "FIELDS") for field in given["FIELDS"]]
-    series = read_several_series(given, [field for field in dict.fromkeys([*fields, speed, direction]) if field])
+    series = _read(given, [field for field in dict.fromkeys([*fields, speed, direction]) if field])
     days = synoptic_days(series, given["STATION"], given.feedback)
     recipe = choose_recipe(days, speed, direction, given.feedback)
     period = (parse_months(given["MONTHS"]) or WHOLE_YEAR, given["START"], given["END"])
@@ -97,6 +105,7 @@ def _learn(given: Given) -> tuple[TypeModel, SynopticDays]:
 
 
 def _recall(given: Given) -> tuple[TypeModel, SynopticDays]:
+    from ..core.forecast.links import filled_columns
     from ..core.forecast.synoptic import days_for_model, fields_for_model
     from ..core.forecast.weather_types import TypeModel
 
@@ -104,5 +113,5 @@ def _recall(given: Given) -> tuple[TypeModel, SynopticDays]:
     if given.has("START", "END", "WIND_SPEED_FIELD", "WIND_DIRECTION_FIELD"):
         given.feedback.info("With MODEL nothing is learned, so START, END and the wind columns play no part.")
     fields = model.recipe.fields
-    series = read_several_series(given, fields_for_model(fields, list(given["SERIES"].columns), given["FIELDS"]))
+    series = _read(given, fields_for_model(fields, filled_columns(given["SERIES"]), given["FIELDS"]))
     return model, days_for_model(series, fields, model.station, given["STATION"], given.feedback)

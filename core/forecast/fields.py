@@ -49,10 +49,12 @@ def temperature_fields(names: Sequence[str], tmax: str | None = None, tmin: str 
     if tmax or tmin or (find_field(names, "TMAX_FIELD") and find_field(names, "TMIN_FIELD")):
         return extreme_fields(names, tmax, tmin)
     found = tuple(name for name in names if recognise(name) is TEMPERATURE)
+    # gapfill and homogenise call their column so.
+    found = found or tuple(name for name in names if name == "value")
     if len(found) != 1:
         raise IsoclimeError(
             f"FIELD is empty, and the temperature is not plain among the columns of SERIES ({listed(names, 12)}). "
-            "Name it in FIELD, or name TMAX_FIELD and TMIN_FIELD to use their mean."
+            "Name it in FIELD (with a column per station, any one), or name TMAX_FIELD and TMIN_FIELD for their mean."
         )
     return found
 

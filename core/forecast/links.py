@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import IsoclimeError
 from ..feedback import SILENT, Feedback
-from ..tables.columns import column_named, read_text
+from ..series.series import Series
+from ..tables.columns import column_named, find_column, read_text
 from ..tables.dates import read_dates
 from ..tables.table import Table
 from ..wording import counted, listed
 
 MOST_TYPES = 200
 
-_NO_TYPE = ("", "na", "n/a", "nan", "null", "none")
+_BLANKS = ("", "na", "n/a", "nan", "null", "none")
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def read_day_types(table: Table, feedback: Feedback = SILENT) -> DayTypes:
     """From the columns ``date`` and ``type``. Any catalogue will do: types may be numbers or words."""
     labels = _labels(table, "type", "WEATHER_TYPES")
     dates = read_dates(table, column_named(table, "date", "WEATHER_TYPES"), feedback)
-    keep = ~np.isnat(dates) & ~np.isin(np.char.lower(labels), _NO_TYPE)
+    keep = ~np.isnat(dates) & ~np.isin(np.char.lower(labels), _BLANKS)
     if not keep.any():
         raise IsoclimeError(
             f"WEATHER_TYPES '{table.name}' has no row with a date and a type. Give the table of weathertypes."
@@ -79,6 +80,18 @@ def read_representatives(table: Table) -> dict[str, str]:
         )
     pairs = zip(ids[chosen].tolist(), _labels(table, "region", "REGIONS")[chosen].tolist())
     return dict(sorted(pairs, key=lambda pair: (len(pair[1]), pair[1])))
+
+
+def filled_columns(table: Table) -> list[str]:
+    """The columns that hold anything. A forecast of a few days may lack a variable throughout."""
+    return [name for name, cells in table.columns.items() if any(str(c).strip().lower() not in _BLANKS for c in cells)]
+
+
+def name_lone_station(series: Series, table: Table, station: str | None) -> Series:
+    """A table of one station that gives no id, in a cell or as a heading, is taken to be of ``station``."""
+    if station is None or len(series.ids) > 1 or series.ids[0] in table.columns or find_column(table, "id"):
+        return series
+    return replace(series, ids=np.array([station], dtype=object))
 
 
 def _labels(table: Table, name: str, parameter: str) -> Array:

@@ -123,8 +123,9 @@ def days_for_model(
 def fields_for_model(fields: Sequence[str], offered: Sequence[str], chosen: Sequence[str]) -> list[str]:
     """The columns to read for types learned from ``fields``: those ``chosen``, else all that the table offers."""
     known = {field.lower() for field in fields}
-    found = [name for name in chosen or offered if name.lower() in known]
-    if not found or len(found) < len(chosen):
+    named = {name.lower() for name in chosen} or known
+    found = [name for name in offered if name.lower() in named]
+    if not found or not named <= known:
         raise IsoclimeError(
             f"MODEL was learned from {listed(fields, 12)}, but {'FIELDS names' if chosen else 'SERIES has'} "
             f"{listed(chosen or offered, 12)}. Give the columns under the model's names, and leave FIELDS empty."

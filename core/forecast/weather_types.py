@@ -48,6 +48,10 @@ class TypeModel:
     axes: Array
     centres: Array
 
+    @property
+    def linkage_name(self) -> str:
+        return "Ward's linkage" if self.linkage == "ward" else f"{self.linkage} linkage"
+
     def scores(self, variables: Array, feedback: Feedback = SILENT) -> Array:
         """Principal components of days; a missing variable takes the value that the day's others lead one to expect."""
         standard = (variables - self.mean) / self.scale
@@ -190,7 +194,7 @@ def _describe(model: TypeModel, sizes: Array, largest_cluster: float, feedback: 
     components = counted(model.axes.shape[1], "principal component")
     feedback.info(
         f"Learned {len(sizes)} weather types for {name_months(model.months)} from {counted(int(sizes.sum()), 'day')} "
-        f"at station {model.station}, by {model.linkage} linkage on {components} "
+        f"at station {model.station}, by {model.linkage_name} on {components} "
         f"with {explained:.0%} of the variance. The commonest type has {sizes.max() / sizes.sum():.0%} of the days."
     )
     if model.linkage == "average" and len(sizes) > 3 and largest_cluster > 0.5:

@@ -19,7 +19,7 @@ def weather_types_report(model: TypeModel, days: Assignment, feedback: Feedback 
     page = Page("Weather types", feedback)
     page.paragraph(
         f"{counted(len(model.centres), 'type')} for {name_months(model.months)}, learned at station {model.station} by "
-        f"{model.linkage} linkage on principal components (Hervada-Sala et al. 2000). Below are the "
+        f"{model.linkage_name} on principal components (Hervada-Sala et al. 2000). Below are the "
         f"{counted(len(days.dates), 'day')} from {days.dates[0]} to {days.dates[-1]}, each with its nearest type."
     )
     page.heading("The mean day of each type")

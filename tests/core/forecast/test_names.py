@@ -35,7 +35,7 @@ def test_the_extremes_are_found_among_other_maxima(pair):
 def test_a_lone_temperature_is_taken_and_a_doubt_is_refused():
     assert temperature_fields(["id", "date", "tmean", "precip"]) == ("tmean",)
     with pytest.raises(IsoclimeError, match="Name it in FIELD"):
-        temperature_fields(["id", "date", "value"])
+        temperature_fields(["id", "date", "a", "b"])
     with pytest.raises(IsoclimeError, match="could each be WIND_DIRECTION_FIELD"):
         find_field(["wind_dir", "gust_dir"], "WIND_DIRECTION_FIELD")
 
