@@ -70,7 +70,7 @@ class Gravity(WeightedMean):
 
     def _weigh(self, network: Network, batch: Batch) -> Iterator[Weights]:
         weights = self._weights(batch.squared)
-        yield Weights(slice(None), np.arange(len(network.columns)), batch.stations, batch.squared, weights)
+        yield Weights(slice(None), np.arange(len(network.columns)), batch.stations, weights)
         if len(network.patterns) == 1:
             return
         # A column differs from the whole network only in the tiles that use a station which it lacks.
@@ -80,7 +80,7 @@ class Gravity(WeightedMean):
             tiles = np.flatnonzero((used & ~has).any(axis=1))
             if tiles.size:
                 squared = only(batch.squared[tiles], has[tiles])
-                yield Weights(tiles, columns, batch.stations[tiles], squared, self._weights(squared))
+                yield Weights(tiles, columns, batch.stations[tiles], self._weights(squared))
 
     def _weights(self, squared: Array) -> Array:
         counts = squared <= cut_off(squared, self.neighbours)

@@ -119,7 +119,7 @@ def projection_error(
     surfaces, rasters = [], []
     for start, method in ((0.0, Shepard(slopes=slopes)), (0.5, planar_shepard(grid.crs, centre_x, slopes))):
         part = feedback.part(start, start + 0.5).quiet() if start else feedback.part(0, 0.5)
-        surfaces.append(Surface(Bounded(method, variables).fit(stations, part), stations.fields, Ground()))
+        surfaces.append(Surface(Bounded(method, variables, None, None).fit(stations, part), stations.fields, Ground()))
         rasters.append(surfaces[-1].rasters(grid, mask=mask, feedback=part)[0])
     return ProjectionError(rasters[0], rasters[1], surfaces[0], mask)
 

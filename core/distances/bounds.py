@@ -12,19 +12,47 @@ from .effective import HEIGHT, LATITUDE, PENALTY, POINT, Distance
 
 Interval = tuple[Array, Array]
 
-# Covers the rounding of the bounds, and of the distances that they are compared with.
-_SLACK_KM = 1e-3
+# Bounds are in single precision. These cover its rounding, as a length and as a share of D².
+_SLACK_KM = 0.01
+ROUNDING = 5e-5
 
 
-def extents(places: Array, distance: Distance) -> tuple[Array, Array, Array]:
-    """For (6, tiles, size) places: their middles and half ranges, both (6, tiles), and the radius of each tile."""
-    middle, half = np.zeros((2, *places.shape[:2]))
-    for row in [HEIGHT] * distance.uses_height + [LATITUDE, PENALTY] * distance.uses_latitude:
-        low, high = places[row].min(axis=1), places[row].max(axis=1)
-        middle[row], half[row] = (low + high) / 2, (high - low) / 2
-    middle[POINT] = places[POINT] @ np.full(places.shape[2], 1 / places.shape[2])
-    offsets = places[POINT] - middle[POINT, :, None]
-    return middle, half, np.sqrt(np.einsum("itp,itp->tp", offsets, offsets).max(axis=1)) + _SLACK_KM
+@dataclass(frozen=True)
+class Extents:
+    """Tiles as their middles and half ranges, both (6, ...) like places, and the radii of balls that hold them."""
+
+    middle: Array
+    half: Array
+    radius_km: Array
+
+    @classmethod
+    def of_places(cls, places: Array, distance: Distance) -> Extents:
+        """For (6, tiles, size) places."""
+        # Reducing along the short last axis would be several times as slow.
+        rows = [0, 1, 2] + [HEIGHT] * distance.uses_height + [LATITUDE, PENALTY] * distance.uses_latitude
+        across = np.zeros((6, places.shape[2], places.shape[1]), dtype=np.float32)
+        for row in rows:
+            across[row] = places[row].T
+        return cls._around(across, across, across[POINT], 0.0)
+
+    def merged(self, parts: int) -> Extents:
+        """Of the tiles that each run of so many makes up."""
+        middle, half, radius_km = (
+            np.moveaxis(a.reshape(*a.shape[:-1], -1, parts), -1, -2) for a in (self.middle, self.half, self.radius_km)
+        )
+        return self._around(middle - half, middle + half, middle[POINT], radius_km)
+
+    def take(self, tiles: Array | tuple[Array, ...]) -> Extents:
+        at = (slice(None), *tiles) if isinstance(tiles, tuple) else (slice(None), tiles)
+        return Extents(self.middle[at], self.half[at], self.radius_km[tiles])
+
+    @classmethod
+    def _around(cls, lows: Array, highs: Array, points: Array, radii_km: Array | float) -> Extents:
+        low, high = lows.min(axis=1), highs.max(axis=1)
+        middle, half = (low + high) / 2, (high - low) / 2
+        half[HEIGHT] += _SLACK_KM
+        radius_km = (np.sqrt(_squared_length(points - middle[POINT, None, :])) + radii_km).max(axis=0)
+        return cls(middle, half, radius_km + _SLACK_KM + 2e-7 * np.abs(middle[POINT]).max(axis=0))
 
 
 @dataclass(frozen=True)
@@ -32,19 +60,17 @@ class Bounds:
     """Bounds on squared distances between tiles and stations, without f_lat. The arrays broadcast after their rows."""
 
     distance: Distance
-    middle: Array
-    half: Array
-    radius_km: Array
+    tiles: Extents
     stations: Array
 
     @cached_property
     def _chord_km2(self) -> Array:
-        return _squared_length(self.stations[POINT] - self.middle[POINT])
+        return _squared_length(self.stations[POINT] - self.tiles.middle[POINT])
 
     @cached_property
     def ground(self) -> Interval:
         """Of d²."""
-        near, far = _around(np.sqrt(self._chord_km2), self.radius_km)
+        near, far = _around(np.sqrt(self._chord_km2), self.tiles.radius_km)
         along_ground = self.distance.space.along_ground
         return along_ground(np.square(near, out=near)), along_ground(np.square(far, out=far))
 
@@ -58,8 +84,8 @@ class Bounds:
     @cached_property
     def _factor(self) -> Interval:
         near, far = self._apart(LATITUDE)
-        near *= self.stations[PENALTY] + (self.middle[PENALTY] - self.half[PENALTY])
-        far *= self.stations[PENALTY] + (self.middle[PENALTY] + self.half[PENALTY])
+        near *= self.stations[PENALTY] + (self.tiles.middle[PENALTY] - self.tiles.half[PENALTY])
+        far *= self.stations[PENALTY] + (self.tiles.middle[PENALTY] + self.tiles.half[PENALTY])
         return near + 1, far + 1
 
     def absolute(self) -> Interval:
@@ -81,13 +107,13 @@ class Bounds:
 
         first = led(self.stations)
         gap = self._chord_km2 - led(self._chord_km2)
-        sway = 2 * self.radius_km * np.sqrt(_squared_length(self.stations[POINT] - first[POINT])) + _SLACK_KM
+        sway = 2 * self.tiles.radius_km * (np.sqrt(_squared_length(self.stations[POINT] - first[POINT])) + _SLACK_KM)
         least, most = (self.distance.space.stretch(bound) for bound in self.ground)
         low, high = _times((gap - sway, gap + sway), (np.minimum(least, led(least)), np.maximum(most, led(most))))
         if self.distance.uses_height:
             rise = self.stations[HEIGHT] - first[HEIGHT]
-            gap = rise * (self.stations[HEIGHT] + first[HEIGHT] - 2 * self.middle[HEIGHT])
-            sway = 2 * self.half[HEIGHT] * np.abs(rise)
+            gap = rise * (self.stations[HEIGHT] + first[HEIGHT] - 2 * self.tiles.middle[HEIGHT])
+            sway = 2 * self.tiles.half[HEIGHT] * np.abs(rise)
             low, high = low + gap - sway, high + gap + sway
         if not self.distance.uses_latitude:
             return low, high
@@ -99,24 +125,25 @@ class Bounds:
 
     def _factor_gap(self, first: Array) -> Interval:
         """Of F - F' = (|Δφ| - |Δφ'|) (p + p') + |Δφ| (s - s'), with p, s the site's and the station's PENALTY."""
-        own, leading = (station[LATITUDE] - self.middle[LATITUDE] for station in (self.stations, first))
+        own, leading = (station[LATITUDE] - self.tiles.middle[LATITUDE] for station in (self.stations, first))
         # The difference of two absolute values is monotonic, so the tile's edges hold its extremes.
         south, north = (
-            np.abs(own - edge) - np.abs(leading - edge) for edge in (-self.half[LATITUDE], self.half[LATITUDE])
+            np.abs(own - edge) - np.abs(leading - edge)
+            for edge in (-self.tiles.half[LATITUDE], self.tiles.half[LATITUDE])
         )
-        penalty = self.middle[PENALTY] + first[PENALTY]
-        shared = (penalty - self.half[PENALTY], penalty + self.half[PENALTY])
+        penalty = self.tiles.middle[PENALTY] + first[PENALTY]
+        shared = (penalty - self.tiles.half[PENALTY], penalty + self.tiles.half[PENALTY])
         low, high = _times((np.minimum(south, north), np.maximum(south, north)), shared)
         step = self.stations[PENALTY] - first[PENALTY]
         extra = _times((step, step), self._apart(LATITUDE))
         return low + extra[0], high + extra[1]
 
     def _apart(self, row: int) -> Interval:
-        return _around(np.abs(self.stations[row] - self.middle[row]), self.half[row])
+        return _around(np.abs(self.stations[row] - self.tiles.middle[row]), self.tiles.half[row])
 
 
 def _around(length: Array, half: Array) -> Interval:
-    return np.maximum(length - half, 0.0), length + half
+    return np.maximum(length, half) - half, length + half
 
 
 def _times(signed: Interval, positive: Interval) -> Interval:

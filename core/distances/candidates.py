@@ -13,11 +13,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..feedback import Feedback
-from .bounds import Bounds, extents
+from .bounds import ROUNDING, Bounds, Extents
 from .effective import Distance
 
 _PAIRS_PER_BATCH = 100_000
-_BOUNDS_PER_BATCH = 60_000
+_BOUNDS_PER_BATCH = 80_000
 # A tile is split while that spares about this many distances for each bound that it costs.
 _WORTH_SPLITTING = 48
 _CROWDED = 40
@@ -66,8 +66,9 @@ def candidates(
     lists = _Lists(zero, np.array([len(everyone)]), zero, everyone)
     split, above = np.ones(1, dtype=bool), sizes[0]
     fewest = 1 if wanted.count is None else int(wanted.count.min())
+    known, stations = _large_extents(distance, sites, sizes), stations.astype(np.float32)
     for size in sizes:
-        level = _Level(distance, sites.reshape(6, -1, size), stations, wanted)
+        level = _Level(distance, sites.reshape(6, -1, size), known.get(size), stations, wanted)
         lists = level.narrow(lists, split, above // size, feedback)
         split = (size * (lists.lengths - fewest) > _WORTH_SPLITTING * lists.lengths) & (size != sizes[-1])
         for found in lists.padded(~split, _PAIRS_PER_BATCH // size):
@@ -78,12 +79,22 @@ def candidates(
         above = size
 
 
+def _large_extents(distance: Distance, sites: Array, sizes: list[int]) -> dict[int, Extents]:
+    """For the sizes that nearly every search reaches, each from the next smaller one."""
+    large = [size for size in sizes if size >= _WORTH_SPLITTING] or sizes[:1]
+    known = {large[-1]: Extents.of_places(sites.reshape(6, -1, large[-1]), distance)}
+    for size, smaller in zip(large[-2::-1], large[:0:-1]):
+        known[size] = known[smaller].merged(size // smaller)
+    return known
+
+
 @dataclass(frozen=True)
 class _Level:
-    """All tiles of one size."""
+    """All tiles of one size, with their extents where those are known already."""
 
     distance: Distance
     sites: Array
+    extents: Extents | None
     stations: Array
     wanted: Wanted
 
@@ -96,33 +107,43 @@ class _Level:
                 feedback.check()
                 tiles = parents[:, None] * parts + np.arange(first, min(first + step, parts))
                 keep = self._keep(tiles, stations, real)
-                kept = np.broadcast_to(stations[:, None, :], keep.shape)[keep]
-                pieces.append((tiles.ravel(), np.count_nonzero(keep, axis=2).ravel(), kept))
+                at = np.flatnonzero(keep)
+                lengths = np.diff(np.searchsorted(at, np.arange(tiles.size + 1) * stations.shape[1]))
+                pieces.append((tiles.ravel(), lengths, np.repeat(stations, tiles.shape[1], axis=0).take(at)))
         tiles, lengths, kept = (np.concatenate(column) for column in zip(*pieces))
         return _Lists(tiles, lengths, np.cumsum(lengths) - lengths, kept)
 
     def _keep(self, tiles: Array, stations: Array, real: Array) -> Array:
         """For (t, parts) tiles and (t, c) stations, which stations each tile keeps: (t, parts, c)."""
         wanted = self.wanted
-        around = extents(self.sites.take(tiles.ravel(), axis=1), self.distance)
-        middle, half, radius_km = (a.reshape(*a.shape[:-1], *tiles.shape, 1) for a in around)
-        bounds = Bounds(self.distance, middle, half, radius_km, self.stations.take(stations, axis=1)[:, :, None, :])
+        if self.extents is None:
+            own = Extents.of_places(self.sites.take(tiles.ravel(), axis=1), self.distance)
+            around = own.take(np.arange(tiles.size).reshape(*tiles.shape, 1))
+        else:
+            around = self.extents.take(tiles[..., None])
+        places = self.stations.take(stations, axis=1)
+        bounds = Bounds(self.distance, around, places[:, :, None, :])
         low, high = bounds.absolute()
-        keep = real[:, None, :] & (bounds.ground[0] <= wanted.radius_km**2)
+        keep, sure = real[:, None, :], (real & wanted.sure[stations])[:, None, :]
+        if bounds.ground[1].max() > wanted.radius_km**2 * (1 - ROUNDING):
+            keep = keep & (bounds.ground[0] <= wanted.radius_km**2 * (1 + ROUNDING))
+            sure = sure & (bounds.ground[1] <= wanted.radius_km**2 * (1 - ROUNDING))
         if wanted.limit_km2 is not None:
-            return keep & (low <= self._largest(wanted.limit_km2, tiles)[..., None])
+            return keep & (low <= self._largest(wanted.limit_km2, tiles)[..., None] * (1 + ROUNDING))
         count = self._largest(wanted.count, tiles)
-        sure = (real & wanted.sure[stations])[:, None, :] & (bounds.ground[1] <= wanted.radius_km**2)
-        keep &= low <= _ranked(high, sure, count)
-        crowded = np.nonzero(np.count_nonzero(keep, axis=2) > _CROWDED + 2 * count)
-        far = low[crowded].min(axis=1, initial=np.inf) > np.square(2 * radius_km[crowded][:, 0])
-        if far.any():
-            parent, part = at = crowded[0][far], crowded[1][far]
-            places = self.stations.take(stations[parent], axis=1)
-            bounds = Bounds(self.distance, middle[:, parent, part], half[:, parent, part], radius_km[at], places)
-            low, above = bounds.relative(high[at].argmin(axis=1))
-            keep[at] &= low - 1e-8 * high[at] <= _ranked(above, sure[at], count[at])
+        keep = keep & (low <= _ranked(high, sure, count))
+        if stations.shape[1] > _CROWDED + 2 * count.min():
+            crowded = np.count_nonzero(keep, axis=2) > _CROWDED + 2 * count
+            at = np.nonzero(crowded & (bounds.ground[0].min(axis=2) > np.square(around.radius_km[..., 0])))
+            if at[0].size:
+                sure = np.broadcast_to(sure, keep.shape)
+                keep[at] &= self._beside_leader(around.take(at), places[:, at[0]], high[at], sure[at], count[at])
         return keep
+
+    def _beside_leader(self, around: Extents, places: Array, high: Array, sure: Array, count: Array) -> Array:
+        """A second, dearer test for tiles that see a crowd of stations from afar."""
+        below, above = Bounds(self.distance, around, places).relative(high.argmin(axis=1))
+        return below - ROUNDING * high <= _ranked(above, sure, count)
 
     def _largest(self, of_sites: Array | None, tiles: Array) -> Array:
         if of_sites is None or of_sites.size == 1:
@@ -132,7 +153,7 @@ class _Level:
 
 def _ranked(values: Array, counts: Array, rank: Array) -> Array:
     """Just above the value of this rank, from 1, among those that count along the last axis; else infinite."""
-    ranked = np.where(counts, values, np.inf).astype(np.float32)
+    ranked = np.where(counts, values, np.float32("inf"))
     ranked.sort(axis=-1)
-    found = np.take_along_axis(ranked, np.minimum(rank, ranked.shape[-1])[..., None] - 1, axis=-1).astype(float)
-    return np.where(rank[..., None] > ranked.shape[-1], np.inf, found + 1e-6 * np.abs(found))
+    found = np.take_along_axis(ranked, np.minimum(rank, ranked.shape[-1])[..., None] - 1, axis=-1)
+    return np.where(rank[..., None] > ranked.shape[-1], np.float32("inf"), found + ROUNDING * np.abs(found))

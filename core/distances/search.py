@@ -41,6 +41,7 @@ class Search:
         self.spots = np.arange(len(stations)) if spots is None else spots
         self.places = distance.places(stations)
         self._sure = np.ones(len(stations), dtype=bool) if sure is None else sure
+        _keep_memory_at_hand()
         if distance.needs_profile:
             from .profiles import Profiles
 
@@ -133,6 +134,14 @@ class Search:
         site = row // width * size + (pair - row * size)
         a, b = batch.places.reshape(6, -1).take(site, axis=1), self.places.take(batch.stations.take(row), axis=1)
         squared.put(pair, self._profiles.squared(a, b, None if limit is None else limit.take(site), feedback))
+
+
+def _keep_memory_at_hand() -> None:
+    """Freeing one large array, never touched, teaches glibc to keep freed memory for reuse.
+
+    Otherwise it hands each batch's arrays back to the system, and faulting them in again takes a quarter of the time.
+    """
+    np.empty(30_000_000, dtype=np.uint8)
 
 
 def _one_copy_each(order: Array) -> Array:

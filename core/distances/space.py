@@ -15,7 +15,6 @@ from ..sphere import EARTH_RADIUS_KM, arc_km, wrap_deg
 _DIAMETER_KM = 2 * EARTH_RADIUS_KM
 # (arc / chord)² as a power series in chord², which is quicker than arcsin for short chords.
 _SERIES = [2 / ((n + 1) ** 2 * math.comb(2 * n + 2, n + 1)) / EARTH_RADIUS_KM ** (2 * n) for n in range(6)]
-_SERIES_ERROR = 1e-11
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,8 @@ class Sphere:
     def along_ground(self, chord_km2: Array) -> Array:
         """Squared distance for a squared chord, which may be overwritten."""
         longest = float(chord_km2.max(initial=0.0))
-        terms = next((n for n in range(2, len(_SERIES)) if _SERIES[n] * longest**n < _SERIES_ERROR), None)
+        most_terms, tolerance = (5, 1e-11) if chord_km2.dtype == float else (3, 1e-7)
+        terms = next((n for n in range(2, most_terms + 1) if _SERIES[n] * longest**n < tolerance), None)
         if terms is None:
             sine = np.sqrt(chord_km2, out=chord_km2)
             sine /= _DIAMETER_KM
@@ -46,7 +46,7 @@ class Sphere:
 
     def stretch(self, distance_km2: Array) -> Array:
         """How fast the squared distance grows with the squared chord; it rises from 1."""
-        angle = np.clip(np.sqrt(distance_km2) / EARTH_RADIUS_KM, 1e-9, np.pi)
+        angle = np.clip(np.sqrt(distance_km2) / EARTH_RADIUS_KM, 1e-9, 3.1415)
         return angle / np.sin(angle)
 
     def axes(self, points: Array) -> tuple[Array, Array]:

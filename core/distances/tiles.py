@@ -12,6 +12,7 @@ from .effective import HEIGHT, POINT
 
 _SIDE = 32
 _LEAF = 4
+_STEEP = 1.5
 
 
 @dataclass(frozen=True)
@@ -32,12 +33,16 @@ def tile(places: Array, shape: tuple[int, int] | None) -> Tiling:
         while sizes[-1] % 4 == 0 and sizes[-1] >= 4 * _LEAF:
             sizes.append(sizes[-1] // 4)
         return Tiling(order, sizes)
-    order = _lattice(shape)
+    side = next((s for s in (256, 128, 64) if _padded(shape, s) <= 1.15 * _padded(shape, _SIDE)), _SIDE)
+    order = _lattice(shape, side)
     if not known.all():
         order = _with_stand_ins(order, known)
+        side = _SIDE
     if np.ptp(places[HEIGHT, order[::16]]) > 0:
         order = _steep_tiles_by_height(order, places)
-    return Tiling(order, list(dict.fromkeys([len(order), _SIDE**2, 256, 64, 16, _LEAF])))
+    return Tiling(
+        order, list(dict.fromkeys([len(order), *(side**2 >> s for s in range(0, 2 * side.bit_length() - 2, 2))]))
+    )
 
 
 def compact_order(points: Array) -> Array:
@@ -62,12 +67,16 @@ def _halved(coordinates: Array) -> Array:
     return order.ravel()
 
 
+def _padded(shape: tuple[int, int], side: int) -> int:
+    return -(-shape[0] // side) * -(-shape[1] // side) * side**2
+
+
 @lru_cache(maxsize=4)
-def _lattice(shape: tuple[int, int]) -> Array:
+def _lattice(shape: tuple[int, int], side: int) -> Array:
     """Squares of cells, each in Z order; the last row and column fill the squares that overhang."""
-    rows, columns = (np.minimum(np.arange(-(-count // _SIDE) * _SIDE), count - 1) for count in shape)
-    bits = _SIDE.bit_length() - 1
-    cells = (rows[:, None] * shape[1] + columns).reshape(-1, *[2] * bits, len(columns) // _SIDE, *[2] * bits)
+    rows, columns = (np.minimum(np.arange(-(-count // side) * side), count - 1) for count in shape)
+    bits = side.bit_length() - 1
+    cells = (rows[:, None] * shape[1] + columns).reshape(-1, *[2] * bits, len(columns) // side, *[2] * bits)
     return cells.transpose([axis + half for axis in range(bits + 1) for half in (0, bits + 1)]).ravel()
 
 
@@ -84,20 +93,15 @@ def _with_stand_ins(order: Array, known: Array) -> Array:
 
 def _steep_tiles_by_height(order: Array, places: Array) -> Array:
     """In mountains, cells of one height have more neighbours in common than cells side by side."""
-    order = order.copy()
-    for size in (256, 64):
-        tiles = order.reshape(-1, size)
-        heights = places[HEIGHT].take(tiles)
-        if size == 256:
-            width = np.linalg.norm(places[POINT, tiles[:, 0]] - places[POINT, tiles[:, -1]], axis=0)
-        else:
-            width = np.repeat(width, 4) * np.where(np.repeat(steep, 4), 1.0, 0.5)  # noqa: F821
-        low = heights.min(axis=1, keepdims=True)
-        span = heights.max(axis=1, keepdims=True) - low
-        steep = span[:, 0] > 1.5 * width
-        # Sorting integers that carry their position is several times as fast as argsort.
-        keys = ((heights[steep] - low[steep]) * (2**20 / span[steep])).astype(np.int32) << 8
-        keys |= np.arange(size, dtype=np.int32)
-        keys.sort(axis=1)
-        tiles[steep] = np.take_along_axis(tiles[steep], keys & 255, axis=1)
-    return order
+    tiles = order.reshape(-1, 256).copy()
+    heights = places[HEIGHT].take(tiles)
+    width = np.linalg.norm(places[POINT, tiles[:, 0]] - places[POINT, tiles[:, -1]], axis=0)
+    low = heights.min(axis=1, keepdims=True)
+    span = heights.max(axis=1, keepdims=True) - low
+    steep = span[:, 0] > _STEEP * width
+    # Sorting integers that carry their position is several times as fast as argsort.
+    keys = ((heights[steep] - low[steep]) * (2**20 / span[steep])).astype(np.int32) << 8
+    keys |= np.arange(256, dtype=np.int32)
+    keys.sort(axis=1)
+    tiles[steep] = np.take_along_axis(tiles[steep], keys & 255, axis=1)
+    return tiles.ravel()

@@ -32,17 +32,17 @@ _STATIONS_PER_BLOCK = 4096
 
 @dataclass(frozen=True)
 class Weights:
-    """(t, c, p) weights of the (t, c) ``stations``, at D² ``squared``, for some tiles of a batch and some columns.
+    """(t, c, p) weights of the (t, c) ``stations``, for some tiles of a batch and some columns.
 
-    ``increment`` (t, columns, p) is added to the weighted sum.
+    ``increment`` (t, columns, p) is added to the weighted sum. ``km`` holds the distances, if not the batch's own.
     """
 
     tiles: Array | slice
     columns: Array
     stations: Array
-    squared: Array
     weights: Array
     increment: Array | None = None
+    km: Array | None = None
 
 
 class WeightedMean:
@@ -142,7 +142,7 @@ class WeightedMean:
             means = np.empty((layers, columns, *batch.sites.shape))
             for some in self._weigh(network, batch):
                 feedback.check()
-                for layer, mean in enumerate(_means(some, table, columns, carried is not None)):
+                for layer, mean in enumerate(_means(batch, some, table, columns, carried is not None)):
                     for column, of_column in zip(some.columns, mean.transpose(1, 0, 2)):
                         means[layer, column, some.tiles] = of_column
             for row, mean in zip(found.reshape(-1, len(sites)), means.reshape(layers * columns, -1)):
@@ -178,7 +178,7 @@ class WeightedMean:
             return self._level
 
 
-def _means(some: Weights, table: Array, columns: int, with_error: bool) -> list[Array]:
+def _means(batch: Batch, some: Weights, table: Array, columns: int, with_error: bool) -> list[Array]:
     """(t, columns, p) weighted means; ``table`` holds ones, the values and what is carried."""
     count = len(some.columns)
     wanted = np.concatenate([[0], 1 + some.columns, *([1 + columns + some.columns] if with_error else [])])
@@ -188,5 +188,6 @@ def _means(some: Weights, table: Array, columns: int, with_error: bool) -> list[
     value = sums[:, 1 : 1 + count] if some.increment is None else sums[:, 1 : 1 + count] + some.increment
     if not with_error:
         return [value / total]
-    reach = np.einsum("tcp,tcp->tp", some.weights, np.sqrt(np.minimum(some.squared, 1e300)))[:, None, :] / total
+    km = np.sqrt(batch.squared[some.tiles]) if some.km is None else some.km
+    reach = np.einsum("tcp,tcp->tp", some.weights, np.minimum(km, 1e150))[:, None, :] / total
     return [value / total, np.broadcast_to(reach, value.shape), sums[:, 1 + count :] / total]

@@ -30,43 +30,44 @@ class Geometry:
     def isolated(self, weights: Array) -> Array:
         """W of equation 7 from S, both (t, c, p). The sum of S[l] cos θ(k, l) is one dot product of directions."""
         east, north = self._towards_stations
-        others = self._others @ weights
         aligned = east * _summed(weights, east)
-        aligned += north * _summed(weights, north)
+        scratch = north * _summed(weights, north)
+        aligned += scratch
         aligned -= weights
-        others += _TINY
-        aligned /= others
-        # Rounding may carry a mean of cosines past its range when one station outweighs the rest.
-        bracket = np.subtract(2, np.clip(aligned, -1, 1, out=aligned), out=aligned)
+        # A hair more than the sum, so that a lone station divides its rounding error by something.
+        aligned /= np.subtract(weights.sum(axis=1, keepdims=True) * (1 + 1e-12) + _TINY, weights, out=scratch)
+        bracket = np.subtract(2, aligned, out=aligned)
         bracket *= weights
         bracket *= weights
         return bracket
 
     def increments(self, weights: Array, values: Array, ranges: Array) -> Array:
-        """The sum of W Δz (equations 9 to 12) as (t, k, p), for (k, t, c) values and the range of each column."""
+        """The sum of W Δz (equations 9 to 12) as (t, k, p), for (t, c, k) values and the range of each column."""
         east_km, north_km, distance_km = self._from_stations
-        others = self._others @ weights
-        others += _TINY
-        share = (weights > 0) / others
-        found = np.empty((len(weights), len(values), weights.shape[2]))
-        for column, (value, spread) in enumerate(zip(values, ranges)):
-            rise = (value[:, None, :] - value[:, :, None]) / (spread or 1.0)
+        # Summing over l ≠ k by subtracting would lose the small weights beside a large one.
+        share = self._others @ weights
+        share += _TINY
+        np.divide(weights > 0, share, out=share)
+        found = np.empty((len(weights), len(ranges), weights.shape[2]))
+        for column, spread in enumerate(ranges):
+            value = values[:, :, column] / (spread or 1.0)
+            rise = value[:, None, :] - value[:, :, None]
             east, north = ((rise * towards) @ weights for towards in self._between_stations)
             east *= share
             north *= share
             change = east * east_km
-            np.square(east, out=east)
-            east += np.square(north)
+            east *= east
+            scratch = north * north
+            east += scratch
             north *= north_km
             change += north
             reach_km = _SHARE_OF_RANGE / np.sqrt(east.max(axis=1, keepdims=True) + _TINY)
-            change /= np.add(distance_km, reach_km, out=east)
+            change /= np.add(distance_km, reach_km, out=scratch)
             found[:, column] = (spread * reach_km * _summed(weights, change))[:, 0]
         return found
 
     @cached_property
     def _others(self) -> Array:
-        """Sums over l ≠ k without subtracting, which would lose the small terms beside a large one."""
         return 1 - np.eye(self._stations.shape[2])
 
     @cached_property

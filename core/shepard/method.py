@@ -7,13 +7,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..arrays import Array
-from ..distances.batch import Batch, cut_off, only
+from ..distances.batch import Batch, only
 from ..distances.effective import POINT, Distance
 from ..distances.network import Network
 from ..distances.space import Plane
 from ..distances.weighted import WeightedMean, Weights
 from ..errors import IsoclimeError
 from ..feedback import Feedback
+from ..sites import SAME_SPOT_KM
 from ..variables import Variable
 from .geometry import Geometry
 from .radius import AVERAGE_COUNT, starting_radii_km
@@ -21,7 +22,8 @@ from .radius import AVERAGE_COUNT, starting_radii_km
 _FEWEST, _MOST = 4, 10
 # Stands for a radius that holds every station, where there are too few to set one.
 _ENDLESS_KM = 1e9
-_PAIRS_AT_ONCE = 400_000
+_PAIRS_AT_ONCE = 40_000
+_ROUNDED_UP = 1 + 2.0**-22
 
 
 class Shepard(WeightedMean):
@@ -73,34 +75,27 @@ class Shepard(WeightedMean):
         feedback.info(self._radius_text())
 
     def _weigh(self, network: Network, batch: Batch) -> Iterator[Weights]:
-        for tiles, stations, squared in self._in_use(network, batch):
-            search = network.search
+        search, everyone = network.search, np.sqrt(batch.squared)
+        starts_km = [self.radii_km_[network.columns[columns[0]]] for _, columns in network.patterns]
+        present = [has[batch.stations] for has, _ in network.patterns]
+        spots_km, radii_km = _adapted(everyone, present, starts_km, self.epsilon_km)
+        for tiles, slots in _in_use(everyone <= np.maximum(radii_km, spots_km).max(axis=0)):
+            stations, km = batch.stations[tiles[:, None], slots], everyone[tiles[:, None], slots]
             geometry = Geometry(search.distance.space, batch.places[POINT, tiles], search.places[POINT, stations])
-            shared = _Neighbourhood(squared)
-            for present, columns in network.patterns:
-                near = shared.without(~present[stations])
-                start_km = min(self.radii_km_[network.columns[columns[0]]], _ENDLESS_KM)
-                weights = geometry.isolated(near.weights(start_km))
-                on_spot = near.keep_to_spot(weights, self.epsilon_km)
+            inverse, values = np.reciprocal(km), np.nan_to_num(network.values[stations], posinf=0.0, neginf=0.0)
+            for (there, columns), spot_km, radius_km in zip(network.patterns, spots_km, radii_km):
+                has, on_spot = there[stations], spot_km[tiles] > 0
+                weights = _distance_weights(km, inverse, radius_km[tiles])
+                weights[~has] = 0
+                weights = geometry.isolated(weights)
+                if on_spot.any():
+                    tile, _, site = np.nonzero(on_spot)
+                    weights[tile, :, site] = has[tile] & (km[tile, :, site] <= spot_km[tiles[tile], :, site])
                 increment = None
                 if self.slopes:
-                    values = np.where(present[stations], network.values[stations][:, :, columns].transpose(2, 0, 1), 0)
-                    increment = geometry.increments(weights, values, self.ranges_[network.columns[columns]])
-                    increment *= ~on_spot
-                yield Weights(tiles, columns, stations, near.squared, weights, increment)
-
-    def _in_use(self, network: Network, batch: Batch) -> Iterator[tuple[Array, Array, Array]]:
-        """Tiles with only the stations that some site of theirs uses, since slopes cost the square of their number."""
-        sure = np.isfinite(network.values[batch.stations]).all(axis=2)
-        limit = cut_off(batch.squared if sure.all() else only(batch.squared, sure), _MOST + 1)
-        used = (batch.squared <= np.maximum(limit, self.epsilon_km**2)).any(axis=2)
-        counts = used.sum(axis=1)
-        slots, left = np.argsort(~used, axis=1, kind="stable"), np.argsort(-counts, kind="stable")
-        while left.size:
-            width = max(int(counts[left[0]]), 1)
-            tiles, left = np.split(left, [max(1, _PAIRS_AT_ONCE // width**2)])
-            at = tiles[:, None], slots[tiles, :width]
-            yield tiles, batch.stations[at], batch.squared[at]
+                    ranges = self.ranges_[network.columns[columns]]
+                    increment = geometry.increments(weights, values[:, :, columns], ranges) * ~on_spot
+                yield Weights(tiles, columns, stations, weights, increment, km=km)
 
 
 def planar_shepard(crs: str, centre_x: float | None = None, slopes: bool = True) -> Shepard:
@@ -108,49 +103,58 @@ def planar_shepard(crs: str, centre_x: float | None = None, slopes: bool = True)
     return Shepard(Distance("D1", space=Plane(crs, centre_x)), slopes)
 
 
-class _Neighbourhood:
-    """(t, c, p) distances, and in ``ranked`` (4, t, p) those of the nearest, the 4th, the 5th and the 11th station."""
+def _adapted(km: Array, present: Sequence[Array], starts_km: Sequence[float], epsilon_km: float) -> Array:
+    """For each (t, c) set of stations, how far the stations whose mean a site takes reach, or 0, and the radius.
 
-    def __init__(self, squared: Array, km: Array | None = None, ranked: Array | None = None) -> None:
-        self.squared = squared
-        self.km = np.sqrt(squared) if km is None else km
-        self.ranked = _ranked(self.km) if ranked is None else ranked
-
-    def without(self, absent: Array) -> _Neighbourhood:
-        tiles = np.flatnonzero(absent.any(axis=1))
-        if tiles.size == 0:
-            return self
-        km, ranked = only(self.km, ~absent), self.ranked.copy()
-        ranked[:, tiles] = _ranked(km[tiles])
-        return _Neighbourhood(self.squared, km, ranked)
-
-    def weights(self, start_km: float) -> Array:
-        """S of equation 1, times the radius."""
-        nearest, fourth, fifth, eleventh = self.ranked
-        radius_km = np.where(fourth > start_km, fifth, np.minimum(eleventh, start_km))
+    The result is (2, sets, t, 1, p).
+    """
+    shared = _ranked(km)
+    found = np.empty((2, len(present), len(km), 1, km.shape[2]))
+    matters = (km <= shared[-1][:, None, :] * _ROUNDED_UP).any(axis=2) if len(present) > 1 else False
+    for number, (has, start_km) in enumerate(zip(present, starts_km)):
+        ranked, tiles = shared, np.flatnonzero((matters & ~has).any(axis=1))
+        if tiles.size:
+            ranked = shared.copy()
+            ranked[:, tiles] = _ranked(only(km[tiles], has[tiles]))
+        nearest, fourth, fifth, eleventh = ranked
+        radius_km = np.where(fourth > start_km, fifth, np.minimum(eleventh, start_km * (1 - 1e-9)))
         # Stations that all lie on the radius would all weigh nothing.
-        radius_km = np.minimum(np.maximum(radius_km, nearest * (1 + 1e-4)), _ENDLESS_KM)
-        share = self.km * (1 / radius_km)[:, None, :]
-        inner = share <= 1 / 3
-        outer = np.minimum(share, 1.0)
-        outer -= 1
-        np.square(outer, out=outer)
-        outer *= 27 / 4
-        return np.where(inner, np.reciprocal(share, out=share), outer)
-
-    def keep_to_spot(self, weights: Array, epsilon_km: float) -> Array:
-        """Give the stations within ε equal weights and the others none; returns where that was so, as (t, 1, p)."""
-        on_spot = self.ranked[0] <= epsilon_km
-        tile, site = np.nonzero(on_spot)
-        weights[tile, :, site] = self.km[tile, :, site] <= epsilon_km
-        return on_spot[:, None, :]
+        found[1, number, :, 0] = np.minimum(np.maximum(radius_km, nearest * (1 + 1e-4)), _ENDLESS_KM)
+        spot_km = np.minimum(np.maximum(eleventh, SAME_SPOT_KM), epsilon_km) * _ROUNDED_UP
+        found[0, number, :, 0] = np.where(nearest <= epsilon_km, spot_km, 0.0)
+    return found
 
 
 def _ranked(km: Array) -> Array:
-    """Single precision is enough: a station's weight fades to nothing at the radius."""
+    """The distances to the nearest, the 4th, the 5th and the 11th station, as (4, t, p).
+
+    Single precision sorts faster and is enough, since a station's weight fades to nothing at the radius. They are
+    rounded down, so that the station on the radius stays outside it.
+    """
     tiles, candidates, size = km.shape
     ranked = np.full((tiles, size, max(candidates, _MOST + 1)), np.inf, dtype=np.float32)
     ranked[:, :, :candidates] = km.transpose(0, 2, 1)
     ranked.view(np.int32).sort(axis=2)
-    # Rounded down, so that the station on the radius stays outside it.
-    return np.stack([ranked[:, :, rank] for rank in (0, _FEWEST - 1, _FEWEST, _MOST)]).astype(float) * (1 - 2.0**-23)
+    return np.stack([ranked[:, :, rank] for rank in (0, _FEWEST - 1, _FEWEST, _MOST)]).astype(float) * (1 - 2.0**-24)
+
+
+def _in_use(inside: Array) -> Iterator[tuple[Array, Array]]:
+    """A few tiles at a time, with the slots of only those stations that some site of theirs uses."""
+    used = inside.any(axis=2)
+    counts = used.sum(axis=1)
+    slots, left = np.argsort(~used, axis=1, kind="stable"), np.argsort(-counts, kind="stable")
+    while left.size:
+        width = max(int(counts[left[0]]), 1)
+        tiles, left = np.split(left, [max(1, _PAIRS_AT_ONCE // (width * max(width, inside.shape[2])))])
+        yield tiles, slots[tiles, :width]
+
+
+def _distance_weights(km: Array, inverse: Array, radius_km: Array) -> Array:
+    """S of equation 1, times 4/27. With x = d / r held between 1/3 and 1, all three cases are x (1 - x)² / d."""
+    share = km * (1 / radius_km)
+    np.clip(share, 1 / 3, 1.0, out=share)
+    weights = 1 - share
+    weights *= weights
+    weights *= share
+    weights *= inverse
+    return weights
