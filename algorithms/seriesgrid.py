@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import IsoclimeError
+from ..core.rasters.library import import_gdal
 from .shared.algorithm import Algorithm, Declaration, Results
 from .shared.given import Given
 from .shared.inputs import FileInput, RasterInput
@@ -29,7 +30,11 @@ _TIME_STEPS = {
 class _DatedRasterOutput(RasterOutput):
     def take(self, call: Call) -> Destination | None:
         place = super().take(call)
-        if place is not None and Path(str(place.path)).suffix.lower() not in (".nc", ".tif", ".tiff"):
+        ending = None if place is None else Path(str(place.path)).suffix.lower()
+        if ending == ".nc":
+            # This thread will load the result, and must not flood the terminal with HDF5's remarks either.
+            import_gdal()
+        if place is not None and ending not in (".nc", ".tif", ".tiff"):
             raise IsoclimeError(f"{self.name} '{place.path}' is in no format that keeps dates. End it in .nc or .tif.")
         return place
 

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from ..errors import IsoclimeError
+
+_thread = threading.local()
 
 
 def import_gdal() -> Any:
@@ -16,7 +19,18 @@ def import_gdal() -> Any:
         raise IsoclimeError(
             "Raster files need GDAL's Python bindings: install python3-gdal (Debian, Ubuntu) or gdal (conda)."
         ) from error
+    _quiet_hdf5(gdal)
     return gdal
+
+
+def _quiet_hdf5(gdal: Any) -> None:
+    """NetCDF probes for attributes, and HDF5 prints each miss on every thread but the one that first used NetCDF."""
+    if not getattr(_thread, "is_quiet", False):
+        import ctypes
+
+        _thread.is_quiet = True
+        with suppress(OSError, AttributeError):
+            ctypes.CDLL(gdal._gdal.__file__).H5Eset_auto2(ctypes.c_int64(0), None, None)
 
 
 @contextmanager

@@ -94,7 +94,10 @@ class NetcdfWriter:
         reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
         array.SetSpatialRef(reference)
         _set(array, attributes)
-        self._variable("stations", [time], axis.stations.astype(np.int32), long_name="stations reporting", units="1")
+        # GDAL opens a file as a raster only if every other array of two dimensions is some variable's bounds.
+        bounds = {"bounds": "climatology_bounds"} if axis.climatology else {}
+        counts = axis.stations.astype(np.int32)
+        self._variable("stations", [time], counts, long_name="stations reporting", units="1", **bounds)
 
     def _time(self, axis: TimeAxis) -> Any:
         origin, bounds = axis.starts[0], "climatology_bounds" if axis.climatology else "time_bnds"

@@ -75,16 +75,14 @@ class Job:
         feedback: Feedback = SILENT,
     ) -> None:
         request = request or Request()
-        self.reports = _reports(model, trend, series, stations, request.time_step != "same", feedback)
-        whole, series, variable = series, self.reports.series, model.variable
+        series, stations = reporting_stations(series, stations, model.variable)
+        self._bounds = series_bounds(series, model.variable, request.minimum, request.maximum, feedback)
+        if request.time_step != "same":
+            series = to_months(series, is_total(model.variable), feedback)
         rows = np.searchsorted(series.dates, series.between(request.start, request.end).dates)
-        kind = series.step if request.time_step == "same" else request.time_step
-        counts = self.reports.counts
-        if not counts[rows].any():
-            raise IsoclimeError(f"'{series.field}' has no complete {series.step} in this period. Check START and END.")
-        self.periods = periods(kind, series.dates, rows, counts, is_total(variable))
-        _check_periods(self.periods, self.reports, feedback)
-        self._bounds = series_bounds(whole, variable, request.minimum, request.maximum, feedback)
+        self.periods = _periods(model, series, rows, request.time_step, feedback)
+        months = model.shares(series.dates[rows], series.step).any(axis=0)
+        self.reports = _reports(model, trend.only(months), series, stations, feedback)
         self._background = request.background and Background(request.background, self.reports, rows, feedback)
 
     def estimate(
@@ -143,16 +141,7 @@ class Job:
         )
 
 
-def _reports(
-    model: SeriesModel, trend: Trend, series: Series, stations: Stations, monthly: bool, feedback: Feedback
-) -> Reports:
-    series, stations = reporting_stations(series, stations, model.variable)
-    series = to_months(series, is_total(model.variable), feedback) if monthly else series
-    if series.step not in model.statistics:
-        raise IsoclimeError(
-            f"The model was learnt from months and the series of '{series.field}' are daily. Fit a model on daily "
-            "series, or set TIME_STEP to month."
-        )
+def _reports(model: SeriesModel, trend: Trend, series: Series, stations: Stations, feedback: Feedback) -> Reports:
     reports = join(model, trend, series, stations, feedback)
     new = reports.known < 0
     if new.any():
@@ -163,20 +152,28 @@ def _reports(
     return reports
 
 
-def _check_periods(periods: Periods, reports: Reports, feedback: Feedback) -> None:
-    model = reports.model
-    unknown = [
-        MONTH_NAMES[m] for m in np.unique(month_index(reports.series.dates[periods.rows])) if not model.known_months[m]
-    ]
+def _periods(model: SeriesModel, series: Series, rows: Array, time_step: str, feedback: Feedback) -> Periods:
+    """Refuses dates that the model cannot serve."""
+    if series.step not in model.statistics:
+        raise IsoclimeError(
+            f"The model was learnt from months and the series of '{series.field}' are daily. Fit a model on daily "
+            "series, or set TIME_STEP to month."
+        )
+    counts = np.isfinite(series.values).sum(axis=1)
+    if not counts[rows].any():
+        raise IsoclimeError(f"No station has a whole {series.step} of '{series.field}' here. Check START and END.")
+    found = periods(
+        series.step if time_step == "same" else time_step, series.dates, rows, counts, is_total(model.variable)
+    )
+    unknown = [MONTH_NAMES[m] for m in np.unique(month_index(series.dates[found.rows])) if not model.known_months[m]]
     if unknown:
         raise IsoclimeError(
             f"The model, learnt from {model.first} to {model.last}, knows nothing of {listed(unknown, 12)}. "
             "Fit it on series that hold these months, or leave MODEL out."
         )
-    blank, reporting = periods.blank, periods.stations[~periods.blank]
+    blank, reporting = found.blank, found.stations[~found.blank]
     if blank.any():
-        why = "lack too many months" if periods.are_sums else "have no report from any station"
-        feedback.warn(
-            f"{blank.sum():,} of {len(blank):,} steps {why}, and are no-data: {listed(periods.starts[blank])}."
-        )
+        why = "lack too many months" if found.are_sums else "have no report from any station"
+        feedback.warn(f"{blank.sum():,} of {len(blank):,} steps {why}, and are no-data: {listed(found.starts[blank])}.")
     feedback.info(f"{counted(len(blank), 'step')}, each from {reporting.min():,} to {reporting.max():,} stations.")
+    return found

@@ -14,7 +14,7 @@ from ...sites import Sites
 from ...variables import PRECIPITATION, VARIABLES
 from .covariance import Covariance
 from .formulas import Additive, Formula, Multiplicative
-from .model import SeriesModel, Statistics
+from .model import MapHint, SeriesModel, Statistics
 from .variation import Variation
 
 _KIND = "seriesmodel"
@@ -35,6 +35,7 @@ def write_model(model: SeriesModel, path: str | Path) -> None:
         "elevation_m": sites.elevation_m,
         "normals": model.normals,
         "trend_correlation": model.trend_correlation,
+        "hint": model.hint and asdict(model.hint),
         "statistics": {step: asdict(statistics) for step, statistics in model.statistics.items()},
     }
     save_model(path, _KIND, 1, content)
@@ -59,7 +60,16 @@ def _read_version_1(content: Any) -> SeriesModel:
     steps = {"day": ("day", "month"), "month": ("month",)}[step]
     statistics = {name: _statistics(content["statistics"][name], count, variable == PRECIPITATION) for name in steps}
     correlation = _number(content["trend_correlation"], 0, 1)
-    return SeriesModel(str(content["field"]), variable, step, first, last, ids, sites, normals, statistics, correlation)
+    field, hint = str(content["field"]), _hint(content["hint"])
+    return SeriesModel(field, variable, step, first, last, ids, sites, normals, statistics, correlation, hint)
+
+
+def _hint(content: Any) -> MapHint | None:
+    if content is None:
+        return None
+    months = content["parameters"].items()
+    parameters = {month: {name: _number(value, -100, 100) for name, value in own.items()} for month, own in months}
+    return MapHint(str(content["key"]), parameters)
 
 
 def _statistics(content: Any, count: int, multiplicative: bool) -> Statistics:

@@ -59,7 +59,7 @@ def fit_series_model(
         series.field, variable, series.step, series.dates[0], series.dates[-1], series.ids, stations.sites, normals, {}
     )
     trend = Trend(model, terrain, feedback=feedback.part(0.05, 0.5))
-    model = replace(model, trend_correlation=_trend_correlation(model, trend))
+    model = replace(model, trend_correlation=_trend_correlation(model, trend), hint=trend.hint())
     tables = [series] if series.step == "month" else [series, to_months(series, is_total(variable), feedback.quiet())]
     validations = {}
     for table, span in zip(tables, ((0.5, 0.85), (0.85, 1.0))):
@@ -116,7 +116,7 @@ def _normals(series: Series, stations: Stations, multiplicative: bool, feedback:
 
 
 def _trend_correlation(model: SeriesModel, trend: Trend) -> float:
-    unseen, own = trend.unseen.value, model.lifted(model.normals)
+    unseen, own = trend.unseen().value, model.lifted(model.normals)
     errors = np.log(unseen / own) if model.multiplicative else unseen - own
     errors = errors[:, np.isfinite(errors).all(axis=0)]
     sizes = np.sqrt((errors**2).sum(axis=1, keepdims=True))

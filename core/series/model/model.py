@@ -30,6 +30,14 @@ class Statistics:
 
 
 @dataclass(frozen=True)
+class MapHint:
+    """The climate map's fitted parameters by month, valid only for the release and the DEM that ``key`` stands for."""
+
+    key: str
+    parameters: dict[str, dict[str, float]]
+
+
+@dataclass(frozen=True)
 class SeriesModel:
     """``normals`` is (12, stations): the mean day or month, by ``step``, from ``first`` to ``last``; NaN if unknown.
 
@@ -47,6 +55,7 @@ class SeriesModel:
     normals: Array
     statistics: dict[str, Statistics]
     trend_correlation: float = 0.5
+    hint: MapHint | None = None
 
     @classmethod
     def load(cls, path: str | Path) -> SeriesModel:

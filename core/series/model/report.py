@@ -43,7 +43,7 @@ def series_report(fit: Fit, feedback: Feedback = SILENT) -> Page:
         "Each has its own scale of these curves.",
     )
     page.heading("The map of the normals")
-    page.paragraph(fit.trend.map.describe())
+    page.paragraph(fit.trend.describe())
     _stations(page, model, fit.validations[model.step])
     page.log()
     return page
@@ -85,7 +85,7 @@ def _stations(page: Page, model: SeriesModel, validation: Validation) -> None:
         "Where the network is thin, or a station is unlike its neighbours.",
     )
     worst = np.argsort(-rmse)[:_MOST_LISTED_STATIONS]
-    page.paragraph(f"The {counted(len(worst), 'station')} with the largest errors, of {len(stations):,}:")
+    page.paragraph("Largest error first" + (f", the first {len(worst)} only." if len(worst) < len(stations) else "."))
     page.table(("Station", *_SCORES), (_row(model.ids[stations[number]], own[number]) for number in worst))
 
 

@@ -40,17 +40,12 @@ class Reports:
     def statistics(self) -> Statistics:
         return self.model.statistics[self.series.step]
 
-    @property
-    def counts(self) -> Array:
-        """How many stations report on each date."""
-        return np.isfinite(self.series.values).sum(axis=1)
-
     def shares(self, rows: Array) -> Array:
         return self.model.shares(self.series.dates[rows], self.series.step)
 
     def unseen_normals(self) -> Normals:
         """The stations' normals as they would be mapped without their own records."""
-        unseen = self.trend.unseen.take(self.known)
+        unseen = self.trend.unseen().take(self.known)
         measured = (self.known >= 0) & np.isfinite(self.model.normals[:, self.known]) & np.isfinite(unseen.value)
         return Normals(
             np.where(measured, unseen.value, self.normals.value),

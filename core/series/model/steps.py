@@ -75,15 +75,12 @@ def _nearly_complete(absent: Array) -> Array:
 def month_shares(dates: Array, smooth: bool) -> Array:
     """(dates, 12): how the twelve monthly normals make the normal of each date.
 
-    A smooth cycle runs straight between mid-months, through knots chosen so that every month keeps its mean.
+    A smooth cycle runs straight between mid-months, through knots pushed out so that months keep their means.
     """
     if not smooth:
         return np.eye(12)[month_index(dates)]
-    year = np.arange("2001-01-01", "2002-01-01", dtype="datetime64[D]")
-    monthly_means = (
-        np.eye(12)[month_index(year)].T @ _between_mid_months(year) / np.bincount(month_index(year))[:, None]
-    )
-    return _between_mid_months(dates) @ np.linalg.inv(monthly_means)
+    month = np.eye(12)
+    return _between_mid_months(dates) @ (month * 4 / 3 - (np.roll(month, 1, 0) + np.roll(month, -1, 0)) / 6)
 
 
 def _between_mid_months(dates: Array) -> Array:

@@ -14,7 +14,7 @@ from ...feedback import SILENT, Feedback
 from .covariance import Covariance, separation
 
 # Each station is paired with its neighbours of these ranks: many near ones, and a few to show the far curve.
-_RANKS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 18, 22, 28, 36, 50])
+_RANKS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 18, 22, 28, 36, 50, 80, 140, 250])
 _MOST_FITTED_PAIRS = 4000
 _MOST_DIFFERENCES = 30_000_000
 # Common dates at which a pair's semivariance gets half its full weight.
