@@ -61,7 +61,7 @@ class _Tiles:
         self._asked = self._made = 0
 
     def batches(self) -> Iterator[Batch]:
-        self._trend.maps()
+        self._trend.map()
         for group in slices(len(self.windows), 2 * worker_count()):
             for batch, asked in list(map_blocks(self._batch, range(group.start, group.stop), self._feedback)):
                 self._asked += asked

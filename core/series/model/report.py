@@ -43,7 +43,8 @@ def series_report(fit: Fit, feedback: Feedback = SILENT) -> Page:
         "Each has its own scale of these curves.",
     )
     page.heading("The map of the normals")
-    page.paragraph(fit.trend.describe())
+    page.paragraph(fit.trend.map().describe())
+    fit.trend.map().report(page, feedback)
     _stations(page, model, fit.validations[model.step])
     page.log()
     return page

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from .... import __version__
 from ...arrays import Array
+from ...climate.climatemap import ClimateMap
 from ...feedback import SILENT, Feedback
 from ...sites import Estimate, Sites, Stations
 from ...terrain import Terrain
 from .model import MapHint, SeriesModel
-from .sparse import SparseMap
 
 
 @dataclass(frozen=True)
@@ -47,14 +45,14 @@ class Trend:
         self.with_height = with_height and model.sites.elevation_m is not None
         self._model, self._feedback, self._months = model, feedback, model.known_months
         self._terrain = terrain if self.with_height else None
-        self._maps: list[tuple[Array, Any]] | None = None
+        self._map: ClimateMap | None = None
         self._unseen: Normals | None = None
 
     def only(self, months: Array) -> Trend:
         """The trend of the months in this mask; the others' normals are then meaningless."""
         if (months >= self._months).all():
             return self
-        model = self._model if self._maps is None else replace(self._model, hint=self.hint())
+        model = self._model if self._map is None else replace(self._model, hint=self.hint())
         trend = Trend(model, self._terrain, self.with_height, self._feedback)
         trend._months = months & self._months
         return trend
@@ -64,8 +62,8 @@ class Trend:
         return sites if self.with_height else sites.without_height()
 
     def at(self, sites: Sites, feedback: Feedback = SILENT) -> Normals:
-        """NaN at a site that lacks the height needed. Call ``maps`` first if several threads will call this."""
-        return self._normals(len(sites), lambda drawn: drawn.predict(self.seen(sites), True, feedback))
+        """NaN at a site that lacks the height needed. Call ``map`` first if several threads will call this."""
+        return self._normals(self.map().predict(self.seen(sites), True, feedback))
 
     def with_own(self, sites: Sites, station: Array, feedback: Feedback = SILENT) -> Normals:
         """The same, but where a site is ``station`` of the model, not -1, its measured normals count."""
@@ -81,45 +79,26 @@ class Trend:
     def unseen(self) -> Normals:
         """At the model's stations, each mapped without itself; NaN where that cannot be done."""
         if self._unseen is None:
-            self._unseen = self._normals(len(self._model.ids), lambda drawn: drawn.leave_one_out(self._feedback))
+            self._unseen = self._normals(self.map().leave_one_out(self._feedback))
         return self._unseen
 
-    def hint(self) -> MapHint | None:
-        for months, drawn in self.maps():
-            if not isinstance(drawn, SparseMap):
-                return MapHint(self._key(), dict(zip(_names(months), drawn.fitted_parameters())))
-        return None
+    def hint(self) -> MapHint:
+        return MapHint(self._key(), dict(zip(self._names(), self.map().fitted_parameters())))
 
-    def describe(self) -> str:
-        return " ".join(drawn.describe() for _, drawn in self.maps())
+    def map(self) -> ClimateMap:
+        """Its columns are the months."""
+        if self._map is None:
+            model, names, hint = self._model, self._names(), self._model.hint
+            fields = tuple(f"{model.field}_{name}" for name in names)
+            stations = Stations(self.seen(model.sites), model.normals[self._months].T, fields, model.ids)
+            hinted = hint.parameters if hint is not None and hint.key == self._key() else {}
+            parameters = [hinted[name] for name in names] if hinted.keys() >= set(names) else None
+            climate = ClimateMap(self._terrain, [model.variable] * len(names), parameters=parameters)
+            self._map = climate.fit(stations, self._feedback.quiet())
+        return self._map
 
-    def maps(self) -> list[tuple[Array, Any]]:
-        """The fitted estimators, each with the months that are its columns."""
-        if self._maps is None:
-            from ...climate.climatemap import LEAST_STATIONS, ClimateMap
-
-            model = self._model
-            spots = self._stations(np.arange(12)).spots()
-            rich = np.array([len(np.unique(spots[np.isfinite(month)])) >= LEAST_STATIONS for month in model.normals])
-            mapped, sparse = np.flatnonzero(self._months & rich), np.flatnonzero(self._months & ~rich)
-            climate = ClimateMap(self._terrain, [model.variable] * len(mapped), parameters=self._hinted(mapped))
-            wanted: list[tuple[Array, Any]] = [(mapped, climate), (sparse, SparseMap(model.variable))]
-            quiet = self._feedback.quiet()
-            self._maps = [(months, one.fit(self._stations(months), quiet)) for months, one in wanted if len(months)]
-            if len(sparse):
-                self._feedback.warn(f"{wanted[1][1].describe()} The stated errors are then too small.")
-        return self._maps
-
-    def _stations(self, months: Array) -> Stations:
-        model = self._model
-        fields = tuple(f"{model.field}_{name}" for name in _names(months))
-        return Stations(self.seen(model.sites), model.normals[months].T, fields, model.ids)
-
-    def _hinted(self, months: Array) -> list[dict[str, float]] | None:
-        hint = self._model.hint
-        if hint is None or hint.key != self._key() or not hint.parameters.keys() >= set(_names(months)):
-            return None
-        return [hint.parameters[name] for name in _names(months)]
+    def _names(self) -> list[str]:
+        return [f"{month + 1:02d}" for month in np.flatnonzero(self._months)]
 
     def _key(self) -> str:
         """The release, and a checksum of the DEM as the stations see it."""
@@ -129,15 +108,9 @@ class Trend:
         heights_m = np.nan_to_num(terrain.height.at(sites.lon_deg, sites.lat_deg)).round().tolist()
         return f"{key} dem={zlib.crc32(repr((terrain.grid.shape, terrain.may_have_sea, heights_m)).encode()):08x}"
 
-    def _normals(self, count: int, estimate_with: Callable[[Any], Estimate]) -> Normals:
-        value, variance = np.zeros((2, 12, count))
-        for months, drawn in self.maps():
-            estimate = estimate_with(drawn)
-            value[months] = estimate.value.T
-            variance[months] = 0.0 if estimate.error is None else np.square(estimate.error).T
+    def _normals(self, estimate: Estimate) -> Normals:
+        value, variance = np.zeros((2, 12, len(estimate.value)))
+        value[self._months] = estimate.value.T
+        variance[self._months] = 0.0 if estimate.error is None else np.square(estimate.error).T
         value = self._model.lifted(value)
         return Normals(value, variance / value**2 if self._model.multiplicative else variance)
-
-
-def _names(months: Array) -> list[str]:
-    return [f"{month + 1:02d}" for month in months]
