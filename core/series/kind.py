@@ -11,13 +11,12 @@ from ..feedback import SILENT, Feedback
 from ..variables import OTHER, PRECIPITATION, Variable, choose_variables, recognise
 from .series import Series
 
-_HUMIDITY = re.compile(r"humid|humed|umid|feucht|(?<![a-z])(rh|hr|hum|hurs|relh|rhum)(?![a-z])", re.I)
 _WIND = re.compile(r"wind|speed|gust|viento", re.I)
 
 
 def series_variable(series: Series, choice: str = "auto", feedback: Feedback = SILENT) -> Variable:
     """As ``choose_variables``; but a column such as "value", from an earlier step, is also judged by its numbers."""
-    unnamed = recognise(series.field) is OTHER and not (_HUMIDITY.search(series.field) or _WIND.search(series.field))
+    unnamed = recognise(series.field) is OTHER and not _WIND.search(series.field)
     if choice == "auto" and unnamed and _like_precipitation(series):
         feedback.info(
             f"VARIABLE=auto takes {series.field} as 'precipitation': it is never negative, very variable and skewed."
@@ -33,13 +32,12 @@ def series_bounds(
     maximum: float | None = None,
     feedback: Feedback = SILENT,
 ) -> tuple[float, float]:
-    """The bounds given, else the variable's; else those of a humidity or a wind speed, if named and observed so."""
+    """The bounds given, else the variable's; else those of what is plainly a percentage or a wind speed."""
     lower, upper = variable.lower, variable.upper
     if variable is OTHER and np.fmin.reduce(series.values, axis=None) >= 0:
-        highest = np.fmax.reduce(series.values, axis=None)
         # The name is lost between steps, but values that pile up at 100 still show a percentage.
-        saturated = highest == 100 and np.count_nonzero(series.values == 100) > 1
-        if maximum is None and highest <= 100 and (saturated or _HUMIDITY.search(series.field)):
+        saturated = np.fmax.reduce(series.values, axis=None) == 100 and np.count_nonzero(series.values == 100) > 1
+        if maximum is None and saturated:
             lower, upper = 0.0, 100.0
             feedback.info(f"{series.field} is taken as a percentage, from 0 to 100. MINIMUM and MAXIMUM change that.")
         elif minimum is None and _WIND.search(series.field):

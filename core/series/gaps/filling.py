@@ -133,6 +133,10 @@ def _tell(network: Network, wanted: Array, filled: Array, short: Array, feedback
     barred, open_gaps = int((~present & ~wanted).sum()), wanted & ~filled
     if barred:
         feedback.info(f"Left empty, as MAX_GAP and EXTEND ask: {counted(barred, 'value')}.")
+    blank = ~present.any(axis=1) & ~filled.any(axis=1)
+    if blank.any():
+        feedback.warn(f"Left empty, because they have no value of their own to start from: {listed(ids[blank])}.")
+    open_gaps[blank], short = False, short[~blank[short]]
     if open_gaps.any():
         feedback.warn(
             f"Left empty, because no station that varies with theirs reported: {counted(int(open_gaps.sum()), 'value')}"

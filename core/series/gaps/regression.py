@@ -13,8 +13,8 @@ from .ridge import fit_ridge
 
 # Only the most alike companions get weights that vary with season, amount and years, or the days before and after.
 _LEADING = 12
-# Residuals persist, so that a date is worth about half an independent one.
-_REDUNDANCY = 2.0
+# Residuals persist, so that several dates are worth one independent date: fewer once the slow part is taken out.
+_REDUNDANCY, _QUICK_REDUNDANCY = {"month": 2.0, "day": 6.0}, 2.0
 _WINDOW_DAYS = 365
 _LEAST_WINDOW_DAYS = 60
 
@@ -46,7 +46,7 @@ def regress(network: Network, station: int, own: Array, cycle: Array, learn: Arr
     blocks = [mean[:, None], apart * freedom, *_further_terms(network, leading, mean + cycle)]
     groups = np.repeat(np.arange(len(blocks)), [block.shape[1] for block in blocks])
     season = _seasonal_variance(own - mean, learn, network.months)
-    ridge = fit_ridge(np.hstack(blocks), groups, own - mean, learn / season, _REDUNDANCY)
+    ridge = fit_ridge(np.hstack(blocks), groups, own - mean, learn / season, _REDUNDANCY[network.series.step])
     estimate = mean + ridge.fitted
     if network.daily:
         estimate += _passing_habits(mean, leading, np.where(learn, own - estimate, 0.0), learn / season)
@@ -85,7 +85,7 @@ def _passing_habits(mean: Array, leading: Array, residual: Array, weights: Array
         window = slice(max(middle - _WINDOW_DAYS, 0), middle + _WINDOW_DAYS)
         if np.count_nonzero(weights[window]) >= _LEAST_WINDOW_DAYS:
             groups = np.zeros(terms.shape[1], dtype=int)
-            fitted = fit_ridge(terms[window], groups, quick[window], weights[window], _REDUNDANCY).fitted
+            fitted = fit_ridge(terms[window], groups, quick[window], weights[window], _QUICK_REDUNDANCY).fitted
             correction[window] += fitted * (1 - np.abs(days[window] - middle) / _WINDOW_DAYS)
     return correction
 

@@ -46,7 +46,13 @@ def _with_companions(network: Network, station: int, own: Array, cycle: Array, l
     value = cycle + fit.estimate + carried * np.sqrt(fit.season)
     amount = None if network.power == 1 else np.maximum(value, 0)
     error = np.sqrt(_variance(fit, residual, learn, left_over, amount))
-    return (value, error) if amount is None else _amounts(network, station, amount, error, learn)
+    if amount is not None:
+        value, error = _amounts(network, station, amount, error, learn)
+    # On some dates only far-off companions report, and the estimate is little more than the annual cycle.
+    explainable = fit.estimate[learn].var() + fit.absence[learn].mean()
+    if learn.sum() >= _ENOUGH_TO_TELL:
+        value[fit.absence > (1 - _LEAST_SKILL) * explainable] = np.nan
+    return value, error
 
 
 def _variance(fit: Regression, residual: Array, learn: Array, left_over: Array, amount: Array | None) -> Array:

@@ -21,9 +21,10 @@ from .history import History
 from .monthly import Months
 from .network import LEAST_MONTHS, LEAST_REFERENCES, Network, find_references
 from .noise import Noise
+from .outliers import gross_errors
 from .ratios import log_factors, softened_log
 from .result import Break, Homogenised
-from .search import gross_errors, long_run_variances, search
+from .search import long_run_variances, search
 from .seasons import seasonal_swings
 
 
@@ -46,7 +47,7 @@ def homogenise(
     are the only breaks.
     """
     variable = variable or series_variable(series, feedback=feedback)
-    multiplicative = variable.lower == 0 if multiplicative is None else multiplicative
+    multiplicative = (variable.lower, variable.upper) == (0, np.inf) if multiplicative is None else multiplicative
     _check(series, multiplicative)
     bounds = series_bounds(series, variable, minimum, maximum, feedback)
     months = Months(series, feedback)

@@ -14,20 +14,28 @@ from ...feedback import Feedback
 from .network import Network
 
 _MOST_ITERATIONS = 500
+_REWEIGHTINGS = 5
 # The prior standard deviation of a shift, in those of the station's noise. It decides only what the data cannot.
 _WIDEST_SHIFT = 10.0
 
 
-def fit_levels(network: Network, long_run: Array, feedback: Feedback) -> None:
-    """Refit the levels for the network's present breaks. ``long_run`` is each station's long-run variance."""
+def fit_levels(network: Network, long_run: Array, feedback: Feedback, thrift: float = 0.0) -> None:
+    """Refit the levels for the network's present breaks. ``long_run`` is each station's long-run variance.
+
+    ``thrift`` adds a penalty on the logarithm of each shift, which draws small shifts to 0. That frees a network in
+    which many false breaks hold each other up, each looking real against references that have it too.
+    """
     edges = [np.concatenate([[0], breaks]) for breaks in network.breaks]
     first = np.concatenate([[0], np.cumsum([len(starts) for starts in edges])])
     levels = np.concatenate([network.levels[station, starts] for station, starts in enumerate(edges)])
     pairs, pull = _pairs(network, edges, first, long_run, feedback)
     steps = np.setdiff1d(np.arange(first[-1]), first)
     stiffness = np.repeat(1 / (_WIDEST_SHIFT**2 * long_run), np.diff(first))[steps]
-    prior = _laplacian(sparse.csr_matrix((stiffness, (steps, steps - 1)), shape=pairs.shape))
-    levels += _solve(_laplacian(pairs) + prior, pull - prior @ levels, feedback)
+    data, start = _laplacian(pairs), levels
+    for _ in range(_REWEIGHTINGS if thrift else 1):
+        drawn = thrift / ((levels[steps] - levels[steps - 1]) ** 2 + 1e-5 / stiffness)
+        prior = _laplacian(sparse.csr_matrix((stiffness + drawn, (steps, steps - 1)), shape=pairs.shape))
+        levels = levels + _solve(data + prior, pull - data @ (levels - start) - prior @ levels, feedback)
     for station in network.tested:
         network.set_levels(station, network.breaks[station], levels[first[station] : first[station + 1]])
 

@@ -96,6 +96,11 @@ class Network:
         self.levels[station] = np.repeat(levels, np.diff(breaks, prepend=0, append=len(self.calendar)))
         self._update(station)
 
+    def lower(self, station: int, change: Array) -> None:
+        """Take ``change`` off the level of each month, until the station is next segmented."""
+        self.levels[station] -= change
+        self._update(station)
+
     def set_values(self, station: int, values: Array) -> None:
         self.values[station] = np.where(self.present[station], values, 0.0)
         self._update(station)

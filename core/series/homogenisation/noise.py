@@ -22,6 +22,11 @@ class Noise:
     persistence: float
     long_run: float
 
+    @property
+    def quick(self) -> float:
+        """Half the variance of the change from one month to the next, which breaks hardly touch."""
+        return self.variance * (1 - self.persistence)
+
 
 @dataclass(frozen=True)
 class Scatter:

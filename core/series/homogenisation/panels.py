@@ -20,7 +20,7 @@ Panel = tuple[str, Array, Array, Sequence[float]]
 
 def draw_panels(years: Array, panels: Sequence[Panel], figure: Any) -> None:
     """All on one pair of axes: matplotlib takes ten times as long to lay out a pair for each."""
-    axes = figure.add_axes((0, 0, 1, 1))
+    axes = figure.subplots()
     axes.set(xlim=(0, _COLUMNS), ylim=(len(panels) // -_COLUMNS, 0))
     axes.set_axis_off()
     for number, panel in enumerate(panels):
@@ -36,8 +36,8 @@ def _draw(
     def x(year: Any) -> Array:
         return left + _WIDTH * (np.asarray(year) - years[0]) / (years[-1] + 1 - years[0])
 
-    frame = [left, right, right, left, left, left, right], [middle, middle, top, top, bottom, bottom, bottom]
-    axes.plot([*frame[0], right], [*frame[1], middle], color="#ccd4dc", lw=0.8)
+    frame = [left, right, right, left, left, right, right], [middle, middle, top, top, bottom, bottom, middle]
+    axes.plot(*frame, color="#ccd4dc", lw=0.8)
     if len(breaks):
         axes.vlines(x(breaks), bottom, top, "#55626f", "dashed", lw=0.7)
         axes.plot(x(years + 0.5), middle + before / reach * _HEIGHT / 2, ".-", color="#c8401e", lw=0.9, ms=1.5)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...arrays import Array
@@ -10,13 +12,15 @@ from .joint import fit_levels
 from .network import Comparison, Network
 from .noise import Noise, first_noise, measure_scatter, pooled_noise
 from .segments import evidence, find_breaks, running_sums
+from .shared_steps import give_back_shared_steps
 
-# Plain breaks go first, while the references still hold theirs; the noise is measured on what they leave.
-_FIRST_PENALTIES = (40.0, 28.0, 22.0)
-_LAST_ROUNDS = 4
+# Plain breaks go first, while the references still hold theirs.
+_FIRST_PENALTIES = (24.0, 16.0, 12.0)
+_LAST_ROUNDS = 3
+_MOST_STEPS = 5
+# The strength of the pull of small shifts towards 0 between rounds; see ``fit_levels``.
+_THRIFT = 3.0
 _LEAST_PENALTY = 8.0
-# In units of the deviation that four months in five stay within: some ten standard deviations.
-_GROSS = 8.0
 
 
 def search(network: Network, known: list[Array], detect: bool, feedback: Feedback) -> dict[int, Noise]:
@@ -28,39 +32,48 @@ def search(network: Network, known: list[Array], detect: bool, feedback: Feedbac
         feedback.check()
         network.learn_seasons(station)
     noises = {int(s): first_noise(_standardised(network, s), network.floor) for s in network.tested}
-    rounds = len(_FIRST_PENALTIES) + (_LAST_ROUNDS if detect else 0)
+    if not detect:
+        return _fit_known(network, noises, known, feedback)
+    _remove_plainest(network, _unmasked(network, noises), known, feedback.part(0, 0.2))
+    rounds = len(_FIRST_PENALTIES) + _LAST_ROUNDS
     for number in range(rounds):
-        part = feedback.part(number / rounds, (number + 1) / rounds)
+        part = feedback.part(0.2 + 0.8 * number / rounds, 0.2 + 0.8 * (number + 1) / rounds)
         early = number < len(_FIRST_PENALTIES)
         penalty = _FIRST_PENALTIES[number] if early else _penalty(network)
-        for done, station in enumerate(_plainest_first(network, noises, part)):
+        assumed = _unmasked(network, noises) if early else noises
+        if number < rounds - 1:
+            give_back_shared_steps(network, known, part)
+        for done, (_, station) in enumerate(_plainest_first(network, assumed, part)):
             part.progress(0.7 * done / len(noises))
-            _segment(network, station, noises[station], known[station], penalty if detect else None)
+            _segment(network, station, assumed[station], known[station], penalty)
         fit_levels(network, long_run_variances(network, noises), part)
-        if early:
+        if number < rounds - 2:
             noises = _measure_noises(network, part)
+            fit_levels(network, long_run_variances(network, noises), part, _THRIFT)
     return noises
 
 
-def gross_errors(network: Network, feedback: Feedback) -> Array:
-    """The months in which a station lies absurdly far from its references, and further than any of them does."""
-    from scipy.ndimage import median_filter
-
-    oddness = np.zeros(network.values.shape, dtype=np.float32)
-    for station in network.tested:
+def _fit_known(network: Network, noises: dict[int, Noise], known: list[Array], feedback: Feedback) -> dict[int, Noise]:
+    for station, noise in noises.items():
         feedback.check()
-        comparison = network.compare(station)
-        values, calendar = comparison.values, network.calendar[comparison.months]
-        values = np.abs(values - median_filter(values, 7, mode="mirror"))
-        usual = np.quantile(values, 0.8) + np.sqrt(network.floor)
-        # A wild month drags the mean of its calendar month along, and with it that month of every other year.
-        worst = np.zeros(12)
-        np.maximum.at(worst, calendar, values)
-        oddness[station, comparison.months] = np.where(values > 0.5 * worst[calendar], values / usual, 0)
-    wild = oddness > _GROSS
-    for station in np.flatnonzero(wild.any(axis=1)):
-        wild[station] &= oddness[station] >= oddness[network.references[station].index].max(axis=0)
-    return wild
+        _segment(network, station, noise, known[station], None)
+    for _ in range(3):
+        fit_levels(network, long_run_variances(network, noises), feedback)
+        noises = _measure_noises(network, feedback)
+    return noises
+
+
+def _remove_plainest(network: Network, noises: dict[int, Noise], known: list[Array], feedback: Feedback) -> None:
+    """A break also shows, far less, in the stations that use its owner as a reference: lower the bar slowly."""
+    ranked = _plainest_first(network, noises, feedback)
+    ratio = ranked[0][0] / _FIRST_PENALTIES[0]
+    steps = min(int(np.log(max(ratio, 1)) / np.log(2)), _MOST_STEPS)
+    for step in range(steps):
+        penalty = _FIRST_PENALTIES[0] * ratio ** (1 - (step + 1) / (steps + 1))
+        for unexplained, station in _plainest_first(network, noises, feedback) if step else ranked:
+            feedback.progress(step / steps)
+            if unexplained > penalty / 2:
+                _segment(network, station, noises[station], known[station][:0], penalty)
 
 
 def long_run_variances(network: Network, noises: dict[int, Noise]) -> Array:
@@ -75,8 +88,16 @@ def _penalty(network: Network) -> float:
     return max(2 * float(np.log(network.comparable[network.tested].sum() / (count + 0.2))) - 1, _LEAST_PENALTY)
 
 
-def _plainest_first(network: Network, noises: dict[int, Noise], feedback: Feedback) -> list[int]:
-    """A break shows in every station that uses its owner as a reference, but most in the owner, who must go first."""
+def _unmasked(network: Network, noises: dict[int, Noise]) -> dict[int, Noise]:
+    """A large break passes for slow noise, and so hides itself. At first no station may be slower than its peers."""
+    slowness = np.full(len(network.values), np.nan)
+    slowness[list(noises)] = [noise.long_run / noise.quick for noise in noises.values()]
+    limits = {s: np.nanmedian(slowness[np.append(network.references[s].index, s)]) for s in noises}
+    return {s: replace(noise, long_run=min(noise.long_run, limits[s] * noise.quick)) for s, noise in noises.items()}
+
+
+def _plainest_first(network: Network, noises: dict[int, Noise], feedback: Feedback) -> list[tuple[float, int]]:
+    """Each station after the evidence for a further break in it, the strongest first."""
 
     def unexplained(station: int) -> float:
         feedback.check()
@@ -86,7 +107,7 @@ def _plainest_first(network: Network, noises: dict[int, Noise], feedback: Feedba
         cuts = np.arange(1, count)
         return float(evidence(*sums, np.maximum(cuts - 120, 0), cuts, np.minimum(cuts + 120, count)).max())
 
-    return sorted(noises, key=unexplained, reverse=True)
+    return sorted(((unexplained(station), station) for station in noises), reverse=True)
 
 
 def _segment(network: Network, station: int, noise: Noise, known: Array, penalty: float | None) -> None:
