@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from .table import Table
 Span = tuple[int, int]
 Splitter = Callable[[str], list[str]]
 
+_ROW = re.compile(r"(?!\s*(?:#|//))\D*\d")
 _WORD = re.compile(r'"[^"]*"(?!\S)|\S+')
 _HEADING = re.compile(r'"[^"]*"|\S+(?: ?[(\[][^)\]]*[)\]])?')
 _PHRASE = re.compile(r"\S+(?: \S+)*")
@@ -34,13 +35,23 @@ def heading_line(lines: Sequence[str]) -> int | None:
     if not numbered:
         return max(range(len(rows)), key=lambda i: (sum(map(is_known, rows[i])), -i))
     typical = sorted(numbered[len(numbered) // 2 :], key=counts.__getitem__)[len(numbered) // 4]
-    scores = {}
+    scores, past_numbers = {}, False
     for i, row in enumerate(rows[: typical + 1]):
         known = len({word for word in row if is_known(word)})
-        if counts[i] >= 0.6 * counts[typical] and not is_known(row[0]):
-            break
-        if row and not is_rule(lines[i]) and (known > 1 or len(row) == len(rows[typical]) or is_known(row[0])):
-            scores[i] = (len(row) >= counts[typical], known - max(0, len(row) - len(rows[typical])) / 2, i)
+        past_numbers |= counts[i] >= 0.6 * counts[typical] and not is_known(row[0])
+        if past_numbers:
+            # Those numbers may have been a title's, if plain column names follow.
+            possible = known > 1 and not counts[i]
+        else:
+            possible = bool(row) and (known > 1 or len(row) == len(rows[typical]) or is_known(row[0]))
+        if possible and not is_rule(lines[i]):
+            spare = max(0, len(row) - len(rows[typical]))
+            scores[i] = (
+                known > 1 and not spare,
+                len(row) >= counts[typical],
+                known - spare / 2,
+                -i if known > 1 else i,
+            )
     return max(scores, key=scores.__getitem__, default=None)
 
 
@@ -48,26 +59,27 @@ def read_aligned(data: bytes, name: str, heading: int | None, feedback: Feedback
     lines = (line.rstrip().expandtabs() for line in text_lines(data))
     title = "" if heading is None else next(islice(lines, heading, None))
     title = re.sub(r"^\s*[#/]+", lambda mark: " " * len(mark[0]), title).rstrip()
-    numbers, body = [], []
-    for number, line in enumerate(lines, 1 if heading is None else heading + 2):
-        if number % 20_000 == 0:
-            feedback.check()
-        if line and not is_rule(line):
-            numbers.append(number)
-            body.append(line)
-    is_data = [not is_comment(line) and line != title and re.search(r"\d", line) is not None for line in body]
-    names, width, split = _layout(name, title, [line for line, yes in zip(body, is_data) if yes], feedback)
+    body: list[str] = []
+    is_data: list[bool] = []
+    while more := list(islice(lines, 20_000)):
+        feedback.check()
+        body += more
+        is_data += map(bool, map(_ROW.match, more))
+    names, width, split = _layout(name, title, list(compress(body, is_data)), feedback)
+    first = 1 if heading is None else heading + 2
 
     def chunks() -> Iterator[Chunk]:
         for part in slices(len(body), CHUNK_CELLS // width + 1):
-            rows = zip(body[part], is_data[part])
-            yield numbers[part], [split(line) if yes else _remark(line, width) for line, yes in rows]
+            rows = [split(line) if yes else _remark(line, width) for line, yes in zip(body[part], is_data[part])]
+            yield range(first + part.start, first + part.stop), rows
 
     return assemble(name, Header(names, 0, width), chunks(), feedback)
 
 
 def _remark(line: str, width: int) -> list[str]:
     """A line without digits is a comment, unless it has a word for each column, as a row of units does."""
+    if not line or is_rule(line):
+        return []
     return _words(line) if len(_words(line)) == width else [f"# {line}"]
 
 
@@ -79,10 +91,10 @@ def _words(line: str) -> list[str]:
 
 def _layout(name: str, title: str, body: list[str], feedback: Feedback) -> tuple[list[str] | None, int, Splitter]:
     """The headings, their count, and how to split a line into as many cells."""
-    counts = set()
+    counts: set[int] = set()
     for part in slices(len(body), 20_000):
         feedback.check()
-        counts.update(len(_words(line)) for line in body[part])
+        counts.update(map(len, map(_words, body[part])))
     if not title:
         spans = _filled_spans(body, feedback) if len(counts) > 1 else []
         return (None, len(spans), _cutter(spans)) if spans else (None, max(counts, default=1), _words)
@@ -93,7 +105,7 @@ def _layout(name: str, title: str, body: list[str], feedback: Feedback) -> tuple
     spans = _filled_spans(body, feedback)
     for place in (_under_headings, _in_order):
         for headings in readings[::-1]:
-            placed = place(spans, [heading.span() for heading in headings], body[:2000])
+            placed = place(spans, headings, body[:2000])
             if placed is not None:
                 return _texts(headings), len(headings), _cutter(placed)
     names = _texts(readings[0])
@@ -139,27 +151,27 @@ def _is_text(span: Span, body: list[str]) -> bool:
     return 2 * sum(map(looks_like_data, cells)) < len(cells)
 
 
-def _under_headings(spans: list[Span], headings: list[Span], body: list[str]) -> list[Span] | None:
-    """Where the headings stand over their columns. Some columns may be empty, and names may have gaps."""
+def _under_headings(spans: list[Span], headings: list[re.Match[str]], body: list[str]) -> list[Span] | None:
+    """Where the headings stand over their columns. Some columns may be empty; names and angles may have gaps."""
     placed: dict[int, Span] = {}
     last = None
     for start, end in spans:
-        over = [i for i, (left, right) in enumerate(headings) if left < end and start < right]
+        over = [i for i, heading in enumerate(headings) if heading.start() < end and start < heading.end()]
         if len(over) == 1 and over[0] not in placed:
             last = over[0]
             placed[last] = (start, end)
-        elif (
-            last is not None and over in ([], [last]) and start - placed[last][1] == 1 and _is_text(placed[last], body)
-        ):
-            if not _continues(placed[last], (start, end), body):
-                return None
-            placed[last] = (placed[last][0], end)
-        else:
+            continue
+        if last is None or over not in ([], [last]):
             return None
+        is_angle = any(rank(headings[last][0], axis) is not None for axis in ("lon", "lat"))
+        in_angle = is_angle and start - placed[last][1] == 1 and "." not in body[0][slice(*placed[last])]
+        if not in_angle and not (_is_text(placed[last], body) and _continues(placed[last], (start, end), body)):
+            return None
+        placed[last] = (placed[last][0], end)
     return [placed.get(i, (0, 0)) for i in range(len(headings))]
 
 
-def _in_order(spans: list[Span], headings: list[Span], body: list[str]) -> list[Span] | None:
+def _in_order(spans: list[Span], headings: list[re.Match[str]], body: list[str]) -> list[Span] | None:
     """Where the headings do not line up with the data, but there are as many of them as columns."""
     spans = list(spans)
     for i in range(len(spans) - 1, 0, -1):

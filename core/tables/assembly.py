@@ -35,7 +35,7 @@ class _Tidied(dict[str, str]):
     """Tidies each different cell once, and lets equal cells share their memory."""
 
     def __missing__(self, cell: str) -> str:
-        if len(self) > 200_000:
+        if len(self) > 100_000:
             self.clear()
         self[cell] = text = tidy(cell)
         return text
@@ -112,11 +112,11 @@ def _data_rows(columns: list[Array], headings: list[str], lines: Array, notes: d
     for column in columns:
         empty = empty[column[empty] == ""]
     keep[empty] = False
-    suspects = [i for i in suspects.tolist() if first[i]]
-    comments = {i for i in suspects if is_comment(first[i])}
+    marked = [i for i in suspects.tolist() if first[i]]
+    comments = {i for i in marked if is_comment(first[i])}
     # Where nearly every row begins with #, it is part of the ids.
     comments = comments if len(comments) < 0.9 * keep.sum() else set()
-    for i in suspects:
+    for i in marked:
         if i in comments or (first[i] == headings[0] and [column[i] for column in columns] == headings):
             notes["remark"].append(lines[i])
             keep[i] = False
@@ -150,7 +150,8 @@ def _with_units(
         return headings
     top = int(keep.argmax())
     cells = [column[top] for column in columns]
-    units = [cell for cell in cells if _UNIT.fullmatch(cell) and not means_no_value(cell)]
+    over_numbers = [column[top] for column in columns if any(map(looks_like_data, column[top + 1 : top + 5]))]
+    units = [cell for cell in over_numbers if _UNIT.fullmatch(cell) and not means_no_value(cell)]
     if not units or any(map(looks_like_data, cells)):
         return headings
     keep[top] = False

@@ -14,7 +14,7 @@ from ..arrays import Array
 # there gets one more, so that taking one off always gives back what was written.
 FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\ufeff\u200b\u200e\u200f\u2060")
 _SIGNS = str.maketrans("\u2212\u2010\u2011\u2012\u2013\u2014\u2019", "------'")
 _DATA = re.compile(r"""[-+−–<]? ?[NSEW]? ?[.,]?\d[\d\s.,:/'’"°º′″+\-eETZ]*[NSWO]?|POINT\b.*""")
 _NO_VALUE = re.compile(

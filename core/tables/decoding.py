@@ -67,8 +67,9 @@ def as_utf8(data: bytes, name: str, encoding: str | None, feedback: Feedback) ->
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
     if len(re.findall(rb"[\0-\x08\x0e-\x19]", data[:4000])) > max(2, len(data[:4000]) // 50):
         raise IsoclimeError(f"'{name}' is not a text table or an XLSX workbook. Load it as a layer, or save it as CSV.")
-    # The replacement character keeps a damaged number from passing for a shorter one.
-    data = data.replace(b"\0", "\ufffd".encode())
+    if b"\0" in data:
+        # Zeros that pad a cell go. Elsewhere a mark keeps a damaged number from passing for a shorter one.
+        data = re.sub(rb'\0+(?![^ \t\r\n,;|"])', b"", data).replace(b"\0", "\ufffd".encode())
     try:
         if not data.isascii():
             data.decode("utf-8")

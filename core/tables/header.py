@@ -44,12 +44,13 @@ def find_header(sample: Sequence[Row]) -> Header:
     lower = body[len(body) // 2 :]
     width = max(Counter(len(sample[i]) for i in lower).items(), key=lambda item: item[::-1])[0]
     used, numeric = _profile([rows[i] for i in lower])
-    scores = {}
+    scores: dict[int, tuple[int, ...]] = {}
     for i, row in enumerate(rows[: body[-1] + 1]):
         names = _uncommented(row)
         full = sum(map(bool, names)) >= max(0.6 * len(used), min(2, width))
         commented = names != row
-        if full and _is_heading(names, numeric):
+        below_header = i - 1 in scores and scores[i - 1][1] and not is_comment(rows[i - 1][0])
+        if full and (_has_words(names, numeric) or (not below_header and _has_numbered_headings(names, numeric))):
             fits = len(sample[i]) == width or not any(cell.strip() for cell in sample[i][width:])
             fits = fits and len(sample[i]) > max(used)
             known = len({name for name in names if is_known(name)})
@@ -78,14 +79,17 @@ def _profile(rows: Sequence[Row]) -> tuple[set[int], set[int]]:
     return used, {j for j, count in numbers.items() if 2 * count >= filled[j]}
 
 
-def _is_heading(row: Row, numeric: set[int]) -> bool:
-    """Words stand over the numbers. In a wide table most headings are numbers, but a known name leads them."""
+def _has_words(row: Row, numeric: set[int]) -> bool:
+    """Whether words stand where the data have numbers."""
     cells = [row[j] for j in numeric if j < len(row) and row[j]]
     worded = [cell for cell in cells if not looks_like_data(cell) and (is_known(cell) or not means_no_value(cell))]
-    if 2 * len(worded) > len(cells) or any(map(is_known, worded)):
-        return True
+    return 2 * len(worded) > len(cells) or any(map(is_known, worded))
+
+
+def _has_numbered_headings(row: Row, numeric: set[int]) -> bool:
+    """In a wide table the headings are different numbers or dates, led by a known name or by a blank over the dates."""
     numbers = [cell for cell in row[1:] if cell]
-    return len(set(numbers)) == len(numbers) and (is_known(row[0]) or (not row[0] and 0 in numeric and not worded))
+    return len(set(numbers)) == len(numbers) and (is_known(row[0]) or (not row[0] and 0 in numeric))
 
 
 def _uncommented(row: list[str]) -> list[str]:

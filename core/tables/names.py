@@ -21,8 +21,9 @@ _ROLES = {
     "wysokosc vyska nadmorskavyska magassag korkeus rakim stnelev stationheight ele elv hght hgt masl msnm moh высота",
     "id": "stationid stationsid idstation id indicativo staid stnid stid siteid gaugeid stn stationcode stationnumber "
     "stationno stationnr stationsnummer numposte numersta idestacion idstazione idema code codigo codice cod kod "
-    "identifier identifiant kennung wmoid wmo stnr station estacion estacao stazione stacja site gauge poste станция",
-    "name": "name stationname stationsname nombre nom nomusuel nome naam navn namn nazwa nazev nimi sitename "
+    "identifier identifiant kennung wmoid wmo stnr climateid numero "
+    "station estacion estacao stazione stacja site gauge poste станция",
+    "name": "name stationname stationsname staname nombre nom nomusuel nome naam navn namn nazwa nazev nimi sitename "
     "station estacion estacao stazione stacja site название",
     "date": "date datum fecha messdatum yyyymmdd aaaammjj yyyymm aaaamm yearmonth dato datetime timestamp obsdate "
     "messdatumbeginn data дата time zeit valid period periodo",
@@ -38,7 +39,7 @@ _RANKS = {role: {name: rank for rank, name in enumerate(names.split())} for role
 # Words that may stand beside the name without changing what the column is.
 _PLACE_WORDS = (
     "station stations stn site estacion stazione point gps geo geogr geographic geografica geographische "
-    "geografische geograficzna zemepisna coord coordinate in en of de"
+    "geografische geograficzna zemepisna coord coordinate in en of de la stacji"
 )
 _ANGLE_WORDS = "deg degs degree degrees grad grados gradi degres dd dec dez decimal decimals dezimal dms gms wgs etrs"
 _FILLERS = {
@@ -47,7 +48,9 @@ _FILLERS = {
     "x": f"{_PLACE_WORDS} m utm etrs wgs lv lambert",
     "y": f"{_PLACE_WORDS} m utm etrs wgs lv lambert",
     "elevation": f"{_PLACE_WORDS} m km meter meters metre metres metros metri ft feet foot masl asl amsl msl msnm "
-    "snm slm a s l n u ue uber ueber nn nhn above mean sea level",
+    "snm slm a s l n u ue uber ueber nn nhn above mean sea level p npm",
+    "id": "de la del di stacji estacion stazione",
+    "name": "de la del di stacji estacion stazione station",
     "date": "utc local obs observation",
 }
 

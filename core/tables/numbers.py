@@ -67,9 +67,8 @@ def plain_numbers(table: Table, names: Sequence[str], label: str, codes: Codes, 
 
 
 def _from_text(table: Table, names: list[str], label: str, codes: Codes, feedback: Feedback) -> Array:
-    written, index = distinct(np.concatenate([table.columns[name] for name in names]))
+    cells, index = _cells_to_parse(np.concatenate([table.columns[name] for name in names]))
     feedback.check()
-    cells = _without_unit([ascii_signs(cell) for cell in written])
     thousands = thousands_marks(table, label, cells, feedback)
     variable = recognise(label)
     numbers: list[float] = []
@@ -94,9 +93,22 @@ def _from_text(table: Table, names: list[str], label: str, codes: Codes, feedbac
     return np.array(numbers, dtype=float)[index]
 
 
+def _cells_to_parse(column: Array) -> tuple[list[str], Array]:
+    """Cells in plain spelling, and for each row which is its own. Looking for repeats pays only when there are many."""
+    sample = column[:: len(column) // 20_000 + 1].tolist()
+    if len(set(sample)) > 0.9 * len(sample) and _is_plain(column.tolist()):
+        return column.tolist(), np.arange(len(column))
+    written, index = distinct(column)
+    return written if _is_plain(written) else _without_unit([ascii_signs(cell) for cell in written]), index
+
+
+def _is_plain(cells: list[str]) -> bool:
+    return not "".join(cells).encode(errors="replace").translate(None, b"0123456789+-.eE")
+
+
 def _ordinary(cells: list[str]) -> list[float] | None:
     """The quick way, when all cells are plain numbers. Alone, ``float`` would also take 1_000 and words."""
-    if re.search(r"[^-+.\deE]", "".join(cells), re.A):
+    if not _is_plain(cells):
         return None
     try:
         return [float(cell or "nan") for cell in cells]

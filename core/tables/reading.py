@@ -39,7 +39,7 @@ def read_table(
     return with_preamble(table, above, feedback)
 
 
-def _read_text(data: bytes, name: str, feedback: Feedback) -> tuple[Table, Sequence[str]]:
+def _read_text(data: bytes, name: str, feedback: Feedback) -> tuple[Table, list[str]]:
     """The table, and the lines down to its header."""
     lines = list(islice(text_lines(data), SAMPLE_ROWS))
     start = "".join(lines[:50]).lstrip()

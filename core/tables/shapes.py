@@ -24,7 +24,12 @@ from .stamps import EMPTY, NO_DAY, parse_stamps
 from .table import Table
 
 _NOT_STATIONS = ("date", "year", "month", "day", "day_of_year", "hour", "element", "lon", "lat", "elevation")
-_QUANTITY = re.compile(r"val(ue|or|eur|ore)?|wert|wind.*|viento|humid.*|rh|snow.*|cloud.*|anom.*|flag|q(uality)?")
+_LONG_NAME = re.compile(
+    "temperat|precip|rainfall|nieders|lluvia|piogg|neersl|press|presi|druck|radia|suns|sonnens|vapo|max|min"
+)
+_QUANTITY = re.compile(
+    r"val(ue|or|eur|ore)?|wert|wind(speed|dir)?|viento|humid.*|rh|snow(fall)?|clouds?|anom.*|flag|q(uality)?"
+)
 
 
 @dataclass(frozen=True)
@@ -141,9 +146,10 @@ def _is_station(table: Table, name: str) -> bool:
 
 
 def _is_variable(name: str) -> bool:
-    """T0129 is a station, though T is a temperature."""
+    """T0129 and Temple are stations, though T and Temp are temperatures."""
     bare = without_unit(name).strip()
-    named = recognise(bare) is not OTHER or any(_QUANTITY.fullmatch(word) for word in words(bare))
+    parts = [word for word in words(bare) if len(word) <= 5 or _LONG_NAME.search(word)]
+    named = recognise(" ".join(parts)) is not OTHER or any(_QUANTITY.fullmatch(word) for word in words(bare))
     return named and not re.search(r"\d{3}|^[A-Za-z]_?\d+$", bare)
 
 

@@ -81,6 +81,8 @@ SAME = {
     "aligned": ALIGNED,
     "aligned with decimal commas": ALIGNED.replace(".", ","),
     "aligned under a title": "Stations of 2020, first part\n\n#" + ALIGNED.replace("id ", "id", 1),
+    "aligned under numbers": "Normals 1991 - 2020 , 3 stations , 12 months\n" + ALIGNED,
+    "zeros as padding": CLEAN.replace("Prat", "Prat\0\0").replace("A Cor", "A\xa0Cor"),
     "single spaces": CLEAN.replace(",", " "),
     "quoted among spaces": CLEAN.replace(",", " ").replace("El Prat", '"El Prat"').replace("A Coruña", '"A Coruña"'),
     "several tabs": CLEAN.replace(",", "\t").replace("Prat", "Prat\t"),
@@ -152,6 +154,10 @@ def test_short_rows_are_padded_with_a_warning(read):
     assert "row 3" in log_of(feedback)
 
 
+def test_a_station_named_like_a_heading_is_data(read):
+    assert list(read("label,a,b\nNorth,1,2\nSouth,3,4\n").columns["label"]) == ["North", "South"]
+
+
 def test_repeated_names_are_numbered(read):
     assert list(read("id,day,day_2,day\na,1,2,3\n").columns) == ["id", "day", "day_2", "day_3"]
 
@@ -176,6 +182,13 @@ def test_fixed_columns_under_headings_that_do_not_line_up(read):
     assert list(table.columns["Name"]) == ["Bad Orb, Kurpark", "Moor"]
     assert list(table.columns["Land"]) == ["Hessen", "Freie Stadt"]
     assert list(locate(table).lon_deg) == [9.5, 10.25]
+
+
+def test_angles_with_spaces_in_fixed_columns(read):
+    at = locate(
+        read("Name  Latitude    Longitude  t\nA     43 18 00 N  8 30 00 W  3.5\nB     41 15 00 N  2 06 00 E  4\n")
+    )
+    assert (list(at.lon_deg), list(at.lat_deg)) == ([-8.5, 2.1], [43.3, 41.25])
 
 
 def test_a_file_without_a_header_needs_its_columns_named(read):

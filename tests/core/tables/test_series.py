@@ -96,6 +96,7 @@ def test_without_an_id_the_headings_tell_variables_from_stations():
     dates = ["1991-01-01", "1991-01-02"]
     assert series_from_table(table_of(date=dates, tmax=[1, 2], tmin=[3, 4]), "tmin").values.tolist() == [[3], [4]]
     assert list(series_from_table(table_of(date=dates, T0001=[1, 2], T0129=[3, 4]), "T0001").ids) == ["T0001", "T0129"]
+    assert len(series_from_table(table_of(date=dates, Temple=[1, 2], Rainau=[3, 4]), "tmax").ids) == 2
     with pytest.raises(IsoclimeError, match="no column 'tmx'"):
         series_from_table(table_of(date=dates, tmax=[1, 2], tmin=[3, 4]), "tmx")
 
