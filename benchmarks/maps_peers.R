@@ -27,6 +27,7 @@ if (arguments[2] == "spline") suppressMessages(library(fields))
 estimate <- rep(NA_real_, nrow(stations))
 for (fold in unique(stations$fold)) {
   withheld <- stations$fold == fold
-  estimate[withheld] <- peer(stations[!withheld, ], stations[withheld, ])
+  # gstat's variogram fit fails on some small networks; the peer then has no score for the case.
+  estimate[withheld] <- tryCatch(peer(stations[!withheld, ], stations[withheld, ]), error = function(e) NA)
 }
 write.table(estimate, arguments[3], row.names = FALSE, col.names = FALSE, na = "nan")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,14 +17,18 @@ from ..kriging.system import MANY_PLACES
 from ..sites import Estimate, Sites, Stations
 from ..terrain import Terrain
 from ..variables import Variable, recognise
-from ..wording import counted
-from .column import Column
+from ..wording import counted, listed
+from .column import Column, covariate_names
+from .findings import Findings
 from .predictors import Setting
 from .relief import Relief
 
-LEAST_STATIONS = 3
+if TYPE_CHECKING:
+    from ..reports.page import Page
+
 MOST_STATIONS = 500_000
 _SITES_AT_ONCE = 32_768
+_FAR_ABOVE_M = 300.0
 
 
 class ClimateMap:
@@ -59,12 +64,17 @@ class ClimateMap:
         def fit_column(number: int) -> Column:
             parameters = None if self.parameters is None else self.parameters[number]
             part = feedback.part(0.1 + 0.9 * number / count, 0.1 + 0.9 * (number + 1) / count)
-            return Column(
-                ordered.column(number), variables[number], self.relief_, parameters, KEPT_BYTES // count, part
-            )
+            column = Column(ordered.column(number), variables[number], self.relief_, parameters, room, part)
+            if self.exact:
+                column.honour_stations(part.part(1.0, 1.0))
+            return column
 
+        room = KEPT_BYTES // max(count, 1)
         with single_threaded_blas():
             self.columns_ = list(map_blocks(fit_column, range(count), feedback.part(0.1, 1.0)))
+            self.findings_ = [Findings(column) for column in self.columns_]
+            if feedback is not SILENT:
+                self._log(feedback)
         return self
 
     def predict(self, sites: Sites, error: bool = False, feedback: Feedback = SILENT) -> Estimate:
@@ -84,7 +94,7 @@ class ClimateMap:
         planes = np.full((4, *self.stations_.values.shape), np.nan)
         for number, column in enumerate(self.columns_):
             present = self._order[np.isfinite(self.stations_.values[self._order, number])]
-            planes[:, present, number] = _parts(column.leave_one_out())
+            planes[:, present, number] = _parts(column.left_out)
         return Estimate(*planes)
 
     def fitted_parameters(self) -> list[dict[str, float]]:
@@ -92,7 +102,52 @@ class ClimateMap:
         return [dict(zip(column.model.names, column.theta.tolist())) for column in self.columns_]
 
     def describe(self) -> str:
-        return "Kriging on the sphere with a fitted trend and covariance."
+        causes = ["position", *["height"] * self.with_height_]
+        if self.relief_ is not None and self.relief_.variables:
+            scales_km = [variable.scale_km for variable in self.relief_.variables]
+            causes.append(f"terrain variables at scales from {min(scales_km):.2g} to {max(scales_km):.0f} km")
+        causes += [f"the covariate '{name}'" for name in covariate_names(self.stations_)]
+        text = (
+            f"Kriging on the sphere as a Gaussian process of {listed(causes)}, with a shrunk linear trend, three "
+            "Matérn 3/2 fields and noise. Parameters were fitted to each column by maximum likelihood under weak "
+            "priors, and standard errors were calibrated on leave-one-out residuals."
+        )
+        return " ".join([text, *self._notes()])
+
+    def report(self, page: Page, feedback: Feedback = SILENT) -> None:
+        page.heading("What the model found")
+        for findings in self.findings_:
+            feedback.check()
+            page.paragraph(findings.sentences())
+
+    def _notes(self) -> list[str]:
+        amounts = [column.stations.fields[0] for column in self.columns_ if column.scale.is_amount]
+        notes = [f"The square root of {listed(amounts, 3)} was modelled; estimates are means in its own units."]
+        smoothing = "passes through the stations" if self.exact else "smooths the stations' noise"
+        return [*notes[: len(amounts)], f"The map {smoothing}; its error is that of a new measurement, noise included."]
+
+    def _log(self, feedback: Feedback) -> None:
+        stations = self.stations_
+        spots = stations.spots()
+        twins = stations.ids[np.bincount(spots)[spots] > 1]
+        if twins.size:
+            who = f"{counted(twins.size, 'station')} share a spot"
+            feedback.info(f"{who}, count as repeated measurements, and are left out together: {listed(twins)}.")
+        for findings in self.findings_:
+            feedback.check()
+            findings.log(feedback)
+        feedback.info(" ".join(self._notes()))
+        feedback.info(
+            "Leave-one-out scores use parameters that were fitted with every station, so they flatter a little, "
+            "most in small networks. The compare algorithm refits without the stations that it scores."
+        )
+        if self.relief_ is not None and stations.sites.elevation_m is not None:
+            top_m = stations.sites.elevation_m.max()
+            if self.relief_.summit_m > top_m + _FAR_ABOVE_M:
+                feedback.warn(
+                    f"The ground rises to {self.relief_.summit_m:,.0f} m and the highest station stands at "
+                    f"{top_m:,.0f} m. Above it the map is extrapolated, and its error grows."
+                )
 
     def _usable(self, sites: Sites) -> Array:
         usable, known = np.ones(len(sites), dtype=bool), self.stations_.sites
@@ -112,11 +167,6 @@ def _check_counts(stations: Stations) -> None:
         raise IsoclimeError(
             f"There are {len(stations):,} stations; the climate map takes up to {MOST_STATIONS:,}. Select a region."
         )
-    spots = stations.spots()
     for field, values in zip(stations.fields, stations.values.T):
-        count = len(np.unique(spots[np.isfinite(values)]))
-        if count < LEAST_STATIONS:
-            raise IsoclimeError(
-                f"'{field}' has a value at {counted(count, 'place')}; the climate map needs at least "
-                f"{LEAST_STATIONS}. Add stations, or use gravity, which needs only one."
-            )
+        if not np.isfinite(values).any():
+            raise IsoclimeError(f"'{field}' has no value at any station. Choose another column, or check MISSING.")

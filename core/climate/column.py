@@ -14,6 +14,7 @@ from ..kriging.problem import Problem
 from ..sites import Estimate, Stations
 from ..variables import Variable
 from .calibration import Calibration
+from .exact import Remainder
 from .likelihood import Likelihood, distrust
 from .model import Model
 from .predictors import Predictors, Setting
@@ -37,7 +38,8 @@ class Column:
         kept_bytes: int,
         feedback: Feedback = SILENT,
     ) -> None:
-        self.stations, self.variable, self._kept_bytes = stations, variable, kept_bytes
+        self.stations, self.variable, self.relief, self._kept_bytes = stations, variable, relief, kept_bytes
+        self._remainder: Remainder | None = None
         self.setting = setting = Setting.of(stations.sites, True, relief)
         self.scale = Scale(variable, stations.values[:, 0], setting.heights_km)
         self.predictors = Predictors(setting, relief, covariate_names(stations))
@@ -50,21 +52,30 @@ class Column:
             likelihood = Likelihood(self.model, stations.sites.xyz, self.rows, self.values)
             self.theta = likelihood.maximise(feedback.part(0.0, 0.8))
         self._settle(feedback.part(0.8, 1.0))
+        self.left_out = self._calibrate()
+
+    def honour_stations(self, feedback: Feedback = SILENT) -> None:
+        """From now on, pass through the stations."""
+        remainders = self.stations.values[:, 0] - self.predict(self.setting, False, False, feedback).value
+        self._remainder = Remainder(self.stations, remainders, self.predictors.spacing_km, self._kept_bytes)
+        self.left_out = self._shifted(self.left_out, self._remainder.left_out(feedback))
 
     def predict(self, places: Setting, error: bool, quick: bool, feedback: Feedback = SILENT) -> Estimate:
-        """Arrays of one dimension."""
+        """Arrays of one dimension. ``quick`` allows single precision."""
         if self.scale.is_constant:
-            return self._constant(len(places.sites))
+            value = np.full(len(places.sites), self.stations.values[0, 0])
+            return Estimate(value, np.zeros_like(value), value, value)
         rows, needs_variance = self.predictors.rows(places), error or self.scale.is_amount
         wanted = self.model.places(places.sites.xyz, rows, self.theta)
-        mean, variance = self.solver.predict(wanted, needs_variance, feedback, quick)
-        total = None if variance is None else variance[:, 0] + self.model.noise_variance(rows, self.theta)
-        return self._outward(mean[:, 0], total, places)
-
-    def leave_one_out(self) -> Estimate:
-        if self.scale.is_constant:
-            return self._constant(len(self.stations))
-        return self._outward(self.values - self.misses, self.variances, self.setting)
+        prediction = self.solver.predict(wanted, needs_variance, feedback, quick)
+        mean, deviation = prediction.mean[:, 0], None
+        if prediction.variance is not None:
+            deviation = np.sqrt(prediction.variance[:, 0] + self.model.noise_variance(rows, self.theta))
+            deviation *= self.calibration.factor(places.sites, mean)
+        estimate = self.scale.outward(mean, deviation, self.calibration.reach, places.heights_km)
+        if self._remainder is None:
+            return estimate
+        return self._shifted(estimate, self._remainder.at(places.sites, feedback))
 
     def _settle(self, feedback: Feedback) -> None:
         """Solve, trust less the stations that the others contradict, and solve again until they stay the same."""
@@ -84,15 +95,24 @@ class Column:
             if turn == _DISTRUST_ROUNDS - 1 or not (np.abs(wanted - self.distrust) > noise + self.distrust).any():
                 break
             self.distrust = wanted
-        self.calibration = Calibration(self.stations.sites, self.misses / np.sqrt(self.variances))
 
-    def _outward(self, mean: Array, variance: Array | None, places: Setting) -> Estimate:
-        deviation = None if variance is None else np.sqrt(variance) * self.calibration.factor(places.sites)
-        return self.scale.outward(mean, deviation, self.calibration.reach, places.heights_km)
+    def _calibrate(self) -> Estimate:
+        """Learn from the left-out misses how large the errors are, and return the left-out estimates."""
+        stations, means, deviations = self.stations, self.values - self.misses, np.sqrt(self.variances)
+        self.calibration = Calibration(
+            stations.sites, self.predictors.spacing_km, self.misses / deviations, means, self.scale.is_amount
+        )
+        if not stations.spots().any():
+            return Estimate(*np.full((4, len(stations)), np.nan))
+        if self.scale.is_constant:
+            return self.predict(self.setting, True, False)
+        deviations *= self.calibration.left_out_factor(means)
+        return self.scale.outward(means, deviations, self.calibration.reach, self.setting.heights_km)
 
-    def _constant(self, count: int) -> Estimate:
-        value = np.full(count, self.stations.values[0, 0])
-        return Estimate(value, np.zeros(count), value, value)
+    def _shifted(self, estimate: Estimate, shift: Array) -> Estimate:
+        ends = estimate.lower, estimate.upper
+        lower, upper = (None if end is None else self.scale.bounded(end + shift) for end in ends)
+        return Estimate(self.scale.bounded(estimate.value + shift), estimate.error, lower, upper)
 
 
 def covariate_names(stations: Stations) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import fft
 
 from ..arrays import Array
 from ..sites import Sites
@@ -36,8 +37,8 @@ class Lattice:
 
     def spaced(self, step_km: float) -> Lattice:
         """The same box with nodes at most this far apart."""
-        columns, rows = (max(math.ceil(side / step_km), 2) + 1 for side in self.size_km)
-        return replace(self, columns=columns, rows=rows)
+        columns, rows = (fft.next_fast_len(max(math.ceil(side / step_km), 2) + 1, True) for side in self.size_km)
+        return replace(self, columns=columns + self.wraps, rows=rows)
 
     @property
     def size_km(self) -> tuple[float, float]:
@@ -116,12 +117,11 @@ def _split(position: Array, count: int) -> tuple[Array, Array]:
 
 def _blur(planes: Array, sigma_steps: Array, wraps: bool) -> Array:
     """Along the last axis, each row with its own width: round the globe, or mirrored at the ends."""
-    from scipy import fft
-
     count = planes.shape[-1] - wraps
     frequency = np.arange(count // 2 + 1) / count if wraps else np.arange(count) / (2 * count)
     # The discrete Gaussian (Lindeberg 1990) does not ring when it is narrower than a step.
-    gain = np.exp(-np.minimum(2 * (sigma_steps * np.sin(np.pi * frequency)) ** 2, 30)).astype(np.float32)
+    width = sigma_steps.astype(np.float32) * np.sin(np.pi * frequency, dtype=np.float32)
+    gain = np.exp(-np.minimum(2 * width**2, 30))
     if not wraps:
         return fft.idct(fft.dct(planes) * gain)
     result = fft.irfft(fft.rfft(planes[..., :-1]) * gain, count)

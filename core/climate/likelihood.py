@@ -15,7 +15,7 @@ _BLOCK = 128
 _MOST_BLOCKS = 24
 _ROUNDS = (8, 8, 16)
 # A station further than this many standard errors from what the others say is trusted less.
-WILD_BEYOND = 3.5
+WILD_BEYOND = 4.0
 
 
 class Likelihood:
@@ -58,7 +58,7 @@ class Likelihood:
     def cost(self, theta: Array) -> tuple[float, Array]:
         """The negative logarithm of likelihood times prior, without constants, and its gradient."""
         model, predictors = self._model, self._predictors
-        fields = [field.features(predictors, theta) for field in model.fields.values()]
+        fields = [_Field(*field.features(predictors, theta)) for field in model.fields.values()]
         noise, trend = model.noise_variance(predictors, theta), model.trend.scaled(predictors, theta)
         both = np.vstack([trend, self._values])
         blocks = [_Block(fields, noise + self.distrust, both, part) for part in self._blocks]
@@ -71,15 +71,18 @@ class Likelihood:
 
         gradient = offset / model.spread
         np.add.at(gradient, model.trend.parameters, 1 - np.square(root).sum(axis=0) - coefficients**2)
+        by_noise = noise - LEAST_NOISE
         for block, part in zip(blocks, self._blocks):
             sensitivity = self._sensitivity(block, part, root, coefficients)
-            by_noise = sensitivity.diagonal() * (noise[part] - LEAST_NOISE)
-            np.add.at(gradient, model.noise.parameters, predictors[model.noise.rows, part] @ by_noise)
-            for field, term in zip(model.fields.values(), block.terms):
-                by_axis, by_amplitude = term.slopes(sensitivity)
-                np.add.at(gradient, field.axes.parameters, by_axis)
-                np.add.at(gradient, field.amplitudes.parameters, by_amplitude.sum(axis=1))
-                np.add.at(gradient, field.gain.parameters, predictors[field.gain.rows, part] @ by_amplitude.sum(axis=0))
+            by_noise[part] *= sensitivity.diagonal()
+            for field in fields:
+                field.take_sensitivity(part, sensitivity)
+        np.add.at(gradient, model.noise.parameters, predictors[model.noise.rows] @ by_noise)
+        for links, field in zip(model.fields.values(), fields):
+            by_axis, by_amplitude = field.slopes()
+            np.add.at(gradient, links.axes.parameters, by_axis)
+            np.add.at(gradient, links.amplitudes.parameters, by_amplitude.sum(axis=0))
+            np.add.at(gradient, links.gain.parameters, predictors[links.gain.rows] @ by_amplitude.sum(axis=1))
         return float(value), gradient
 
     def _sensitivity(self, block: _Block, part: slice, root: Array, coefficients: Array) -> Array:
@@ -98,34 +101,45 @@ def distrust(misses: Array, variances: Array) -> Array:
     return np.maximum((misses / WILD_BEYOND) ** 2 - variances, 0)
 
 
-class _Term:
-    """One field's covariances within a block."""
+class _Field:
+    """A field's axes and amplitudes at all stations, as (stations, rows), and its covariances block by block."""
 
     def __init__(self, axes: Array, amplitudes: Array) -> None:
-        self._axes, self._amplitudes = axes - axes.mean(axis=1, keepdims=True), amplitudes
-        squares, ones = np.square(self._axes).sum(axis=0), np.ones(axes.shape[1])
-        r = np.vstack([self._axes, squares, ones]).T @ np.vstack([-2 * self._axes, ones, squares])
+        squares, ones = np.square(axes).sum(axis=0), np.ones(axes.shape[1])
+        # The product of these two is the squared distance, and the first also gathers the sums that slopes need.
+        self._left = np.vstack([axes, ones, squares]).T.copy()
+        self._right = np.vstack([-2 * axes, squares, ones]).T.copy()
+        self._amplitudes = amplitudes.T.copy()
+        self._kept: dict[int, tuple[Array, Array]] = {}
+        self._by_fall, self._by_correlation = np.empty_like(self._left), np.empty_like(self._amplitudes)
+
+    def covariance(self, part: slice) -> Array:
+        r = self._left[part] @ self._right[part].T
         np.sqrt(np.abs(r, out=r), out=r)
         decay = np.exp(-r)
         r += 1
-        self._correlation = np.multiply(r, decay, out=r)
-        sills = np.dot(amplitudes.T, amplitudes)
-        self._fall = np.multiply(decay, sills, out=decay)
-        self.covariance = np.multiply(sills, self._correlation, out=sills)
+        correlation = np.multiply(r, decay, out=r)
+        sills = np.dot(self._amplitudes[part], self._amplitudes[part].T.copy())
+        self._kept[part.start] = correlation, np.multiply(decay, sills, out=decay)
+        return np.multiply(sills, correlation, out=sills)
 
-    def slopes(self, sensitivity: Array) -> tuple[Array, Array]:
+    def take_sensitivity(self, part: slice, sensitivity: Array) -> None:
+        correlation, fall = self._kept.pop(part.start)
+        self._by_fall[part] = np.multiply(fall, sensitivity, out=fall) @ self._left[part]
+        self._by_correlation[part] = np.multiply(correlation, sensitivity, out=correlation) @ self._amplitudes[part]
+
+    def slopes(self) -> tuple[Array, Array]:
         """The cost's derivatives by the logarithm of each axis, and of each amplitude at each station."""
-        fall, axes = sensitivity * self._fall, self._axes
-        by_axis = ((axes @ fall) * axes).sum(axis=1) - np.square(axes) @ fall.sum(axis=0)
-        return by_axis, self._amplitudes @ (sensitivity * self._correlation) * self._amplitudes
+        axes = self._left[:, :-2]
+        by_axis = (axes * (self._by_fall[:, :-2] - axes * self._by_fall[:, -2:-1])).sum(axis=0)
+        return by_axis, self._by_correlation * self._amplitudes
 
 
 class _Block:
-    def __init__(self, fields: list[tuple[Array, Array]], noise: Array, trend_and_values: Array, part: slice) -> None:
-        self.terms = [_Term(axes[:, part], amplitudes[:, part]) for axes, amplitudes in fields]
+    def __init__(self, fields: list[_Field], noise: Array, trend_and_values: Array, part: slice) -> None:
         matrix = np.diag(noise[part])
-        for term in self.terms:
-            matrix += term.covariance
+        for field in fields:
+            matrix += field.covariance(part)
         self.root = inverse_factor(matrix)
         self.half_log_determinant = -np.log(self.root.diagonal()).sum()
         self.whitened = trend_and_values[:, part] @ self.root.T

@@ -46,6 +46,7 @@ class Predictors:
         self.spacing_km = _spacing_km(xyz_km)
         self._centre_km, self._centre_deg = xyz_km.mean(axis=0), float(stations.sites.lat_deg.mean())
         self._radius_km = max(float(np.sqrt(xyz_km.var(axis=0).sum())), self.spacing_km / 2)
+        self.width_km = 2 * float(np.linalg.norm(xyz_km - self._centre_km, axis=1).max())
         names = ["one", *["position"] * 3, "latitude", *["plane"] * 3]
         if stations.heights_km is not None:
             self._mean_km = float(stations.heights_km.mean())

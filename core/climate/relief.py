@@ -15,11 +15,10 @@ from ..sphere import EARTH_RADIUS_KM
 from ..terrain import Terrain
 from .lattice import Lattice
 
-_MOST_NODES = 1_500_000
+_MOST_NODES = 1_200_000
 _NODES_PER_READ = 200_000
 _SCALES = 4
-# Weighting heights by exp(-height / this) finds the valley floors, where cold air gathers.
-_FLOOR_KM = 0.3
+# Valley floors lie about one standard deviation below the mean height, and cold air gathers this deep above them.
 _COLD_POOL_KM = 0.2
 
 # Each kind's words, and a spread below which its differences between stations mean nothing.
@@ -56,12 +55,14 @@ class Relief:
     def __init__(self, terrain: Terrain, stations: Sites, feedback: Feedback = SILENT) -> None:
         self.variables: list[TerrainVariable] = []
         self._layers: list[tuple[Lattice, Array]] = []
+        self.summit_m = -math.inf
         self._box, step_km, scales_km = _layout(stations, terrain.grid.cell_km)
         lattice = self._box.spaced(step_km)
         planes = _moments(terrain, lattice, step_km, feedback.part(0.0, 0.5))
         if not planes[0].any():
             return
-        planes, smoothed_km = _filled(planes, lattice, step_km), 0.0
+        self.summit_m = _highest_m(planes[1], lattice, stations)
+        planes, smoothed_km = _filled(planes), 0.0
         for level, scale_km in enumerate(scales_km):
             feedback.progress(0.5 + 0.5 * level / _SCALES)
             planes, smoothed_km = lattice.smooth(planes, math.sqrt(scale_km**2 - smoothed_km**2)), scale_km
@@ -99,7 +100,7 @@ def _layout(stations: Sites, cell_km: float) -> tuple[Lattice, float, Array]:
 
 
 def _moments(terrain: Terrain, lattice: Lattice, step_km: float, feedback: Feedback) -> Array:
-    """Planes of 1, height, its square, its weight as a floor and, if there is any, sea; all 0 off the DEM."""
+    """Planes of 1, height, its square and, if there is any, sea; all 0 off the DEM."""
     shape = lattice.rows, lattice.columns
     height, sea = np.zeros(shape, dtype=np.float32), np.zeros(shape, dtype=np.float32)
     cells_per_row = lattice.columns * max(step_km / terrain.grid.cell_km / 4, 1) ** 2
@@ -109,30 +110,36 @@ def _moments(terrain: Terrain, lattice: Lattice, step_km: float, feedback: Feedb
         if terrain.may_have_sea:
             sea[rows] = terrain.sea.at(lattice.lon_deg, lattice.lat_deg[rows], step_km)
     known, height, sea = np.isfinite(height), np.nan_to_num(height), np.nan_to_num(sea)
-    planes = [known, height, height**2, np.exp(-np.maximum(height, -1, dtype=float) / _FLOOR_KM) * known]
+    planes = [known, height, height**2]
     return np.stack([*planes, sea] if sea.any() else planes)
 
 
-def _filled(planes: Array, lattice: Lattice, step_km: float) -> Array:
-    """The planes after the first, with voids and the land beyond the DEM continued smoothly from what is known."""
+def _highest_m(heights_km: Array, lattice: Lattice, stations: Sites) -> float:
+    """The highest ground in the box that holds the stations, or just outside it."""
+    inner = Lattice.around(stations, min(lattice.size_km) / 20)
+    among = (lattice.lon_deg - inner.west) % 360 <= inner.east - inner.west
+    among = among & (lattice.lat_deg >= inner.south) & (lattice.lat_deg <= inner.north)
+    return 1000 * float(heights_km.max(initial=-math.inf, where=among))
+
+
+def _filled(planes: Array) -> Array:
+    """The planes after the first, with voids and the land beyond the DEM like the nearest that is known."""
     if planes[0].all():
-        return planes[1:] / planes[0]
-    if max(lattice.rows, lattice.columns) <= 3:
-        return np.broadcast_to(planes[1:].sum(axis=(1, 2), keepdims=True) / planes[0].sum(), planes[1:].shape)
-    coarser = lattice.spaced(2 * step_km)
-    means = lattice.resample(lattice.smooth(planes, step_km), coarser)
-    means *= means[0] > 1e-3 * means[0].max()
-    wide = coarser.resample(_filled(means, coarser, 2 * step_km), lattice)
-    return planes[1:] + wide * (1 - planes[0])
+        return planes[1:]
+    from scipy.ndimage import distance_transform_edt
+
+    rows, columns = distance_transform_edt(planes[0] == 0, return_distances=False, return_indices=True)
+    return planes[1:, rows, columns]
 
 
 def _describe(planes: Array, lattice: Lattice, level: int, scale_km: float) -> list[tuple[str, Array]]:
-    height, square, floor_weight, *sea = planes
+    height, square, *sea = planes
+    ruggedness = np.sqrt(np.maximum(square - height**2, 0) + 1e-4)
     found = [("relief", height), *(("slope", rise * scale_km) for rise in lattice.gradient(height))]
     if level < 3:
-        found.append(("floor", -_FLOOR_KM * np.log(np.maximum(floor_weight, 1e-12))))
+        found.append(("floor", height - ruggedness))
     if level in (0, 2):
-        found.append(("ruggedness", np.sqrt(np.maximum(square - height**2, 0))))
+        found.append(("ruggedness", ruggedness))
     if sea:
         found.append(("sea", sea[0]))
         if level in (1, 3):

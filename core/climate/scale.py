@@ -29,8 +29,8 @@ class Scale:
         self.upper = variable.upper if values.max() <= variable.upper else math.inf
         self.is_amount = variable.name == PRECIPITATION.name and self.lower == 0
         self.is_constant = bool(np.ptp(values) <= 1e-12 * np.abs(values).max())
-        is_level = heights_km is not None and heights_km.std() < _LEVEL_NETWORK_KM
-        self.assumes_lapse = variable.name == TEMPERATURE.name and is_level and not self.is_constant
+        self.is_level = heights_km is not None and heights_km.std() < _LEVEL_NETWORK_KM
+        self.assumes_lapse = variable.name == TEMPERATURE.name and self.is_level and not self.is_constant
         self._level_km = 0.0 if heights_km is None else float(heights_km.mean())
         self._trace = _TRACE * float(values.mean())
         plain = self._plain(values, heights_km)
@@ -39,22 +39,31 @@ class Scale:
     def inward(self, values: Array, heights_km: Array | None) -> Array:
         return (self._plain(values, heights_km) - self.middle) / self.unit
 
-    def outward(self, mean: Array, deviation: Array | None, reach: float, heights_km: Array | None) -> Estimate:
-        """From the model's mean and standard deviation, with an interval of ``reach`` deviations to either side."""
-        mean = mean * self.unit + self.middle
-        deviation = None if deviation is None else deviation * self.unit
+    def median(self, modelled: Array, heights_km: Array | None) -> Array:
+        """The inverse of ``inward``, within the bounds."""
+        plain = modelled * self.unit + self.middle
         if self.assumes_lapse and heights_km is not None:
-            rise_km = heights_km - self._level_km
-            mean -= STANDARD_LAPSE_K_PER_KM * rise_km
-            deviation = None if deviation is None else np.hypot(deviation, _LAPSE_DOUBT_K_PER_KM * rise_km)
+            plain -= STANDARD_LAPSE_K_PER_KM * (heights_km - self._level_km)
+        return self.bounded(np.maximum(plain, 0) ** 2 if self.is_amount else plain)
+
+    def outward(self, mean: Array, deviation: Array | None, reach: float, heights_km: Array | None) -> Estimate:
+        """From the model's mean and standard deviation, with an interval of ``reach`` deviations to either side.
+
+        An amount needs the deviation for its mean.
+        """
         if deviation is None:
-            return Estimate(self._bounded(mean))
-        lower, upper = mean - reach * deviation, mean + reach * deviation
-        if self.is_amount:
-            lower, upper = np.maximum(lower, 0) ** 2, np.maximum(upper, 0) ** 2
-            mean, deviation = self._amount(mean, deviation)
-            lower, upper = np.minimum(lower, mean), np.maximum(upper, mean)
-        return Estimate(self._bounded(mean), deviation, self._bounded(lower), self._bounded(upper))
+            return Estimate(self.median(mean, heights_km))
+        if self.assumes_lapse and heights_km is not None:
+            deviation = np.hypot(deviation, _LAPSE_DOUBT_K_PER_KM / self.unit * (heights_km - self._level_km))
+        lower, upper = (self.median(mean + side * deviation, heights_km) for side in (-reach, reach))
+        if not self.is_amount:
+            return Estimate(self.median(mean, heights_km), deviation * self.unit, lower, upper)
+        value, error = self._amount(mean * self.unit + self.middle, deviation * self.unit)
+        value = self.bounded(value)
+        return Estimate(value, error, np.minimum(lower, value), np.maximum(upper, value))
+
+    def bounded(self, values: Array) -> Array:
+        return np.clip(values, self.lower, self.upper)
 
     def _plain(self, values: Array, heights_km: Array | None) -> Array:
         if self.assumes_lapse and heights_km is not None:
@@ -69,9 +78,6 @@ class Scale:
         # With the root at 0, the half of its distribution that lies below is dry.
         share = 1.25 + 0.75 * square / (square + variance)
         return mean, np.sqrt(variance * (4 * square + share * variance))
-
-    def _bounded(self, values: Array) -> Array:
-        return np.clip(values, self.lower, self.upper)
 
 
 def _middle_and_spread(values: Array) -> tuple[float, float]:
