@@ -53,11 +53,18 @@ class Forecast(Algorithm):
             IsoDate(
                 "END", "Last issue day (year-month-day)", "When left out, the season's last day with a temperature."
             ),
-            Integer("LEADS", "Days ahead", "1 to 4: the method has no skill beyond that.", MOST_LEADS, minimum=1),
-            Choice("METHOD", "Cokriging", method, ["ordinary", "simple"], "ordinary"),
+            Integer(
+                "LEADS",
+                "Days ahead",
+                "1 to 4: the method has no skill beyond that.",
+                MOST_LEADS,
+                minimum=1,
+                advanced=True,
+            ),
+            Choice("METHOD", "Cokriging", method, ["ordinary", "simple"], "ordinary", advanced=True),
             station_input(optional=True),
             dem_input(),
-            *grid_parameters(),
+            *grid_parameters(advanced=True),
             Choice("UNKNOWN_TYPES", "Where coming types are unknown", unknown, choices, "carry", advanced=True),
             *series_layout_parameters(),
             *layout_parameters(),

@@ -36,7 +36,7 @@ class Radiation(Algorithm):
             LayerOutput(
                 "OUTPUT_POINTS",
                 "Converted stations",
-                "The input's columns, plus <field>_ratio (or <field>_amount, for the inverse) and <field>_possible.",
+                "The input's columns, plus new ones ending in _ratio (or _amount, for the inverse) and _possible.",
                 "point",
                 main=True,
             ),

@@ -47,8 +47,8 @@ class SeriesGridAlgorithm(Algorithm):
         "Turns daily or monthly station series into a grid for every date, or into series at points, each with its "
         "error. It also gives months, years and means over many years. Choose it over a map for each date: long "
         "series know the terrain's effect and the correlations better, and stations that open or close cause no false "
-        "steps. Precipitation keeps its dry days. Without a model, one is fitted on the whole table first. Save as .nc "
-        "for the time slider, xarray and cdo, or as .tif for one band per date."
+        "steps. Precipitation keeps its dry days.\n\nWithout a model, one is fitted on the whole table first. "
+        "Save as .nc for xarray and cdo, or as .tif for a band per date; both follow the time slider."
     )
     TAGS = ("series", "gridding", "NetCDF", "MISH", "daily", "monthly", "normals", "satellite", "radar", "Dask")
 
@@ -58,7 +58,12 @@ class SeriesGridAlgorithm(Algorithm):
             series_input(),
             series_field(),
             dem_input(),
-            FileInput("MODEL", "Series model", "From seriesmodel. Left out, one is fitted first.", optional=True),
+            FileInput(
+                "MODEL",
+                "Series model",
+                "From 'Model the climate from series'. Left out, one is fitted first.",
+                optional=True,
+            ),
             *period_parameters(),
             Choice(
                 "TIME_STEP",
@@ -68,8 +73,8 @@ class SeriesGridAlgorithm(Algorithm):
                 _TIME_STEPS,
                 "same",
             ),
-            *grid_parameters(),
-            *target_parameters(advanced=False),
+            *grid_parameters(advanced=True),
+            *target_parameters(),
             *_advanced_parameters(),
             variable_choice(),
             *series_layout_parameters(),
@@ -122,19 +127,19 @@ def _advanced_parameters() -> list[Declaration]:
 def _outputs() -> list[Declaration]:
     return [
         _DatedRasterOutput(
-            "OUTPUT", "Grids", "CF NetCDF (.nc), or a GeoTIFF with a band for each date.", main=True, style="series"
+            "OUTPUT", "Grids", "CF NetCDF (.nc), or a GeoTIFF with a band for each date.", main=True, style="surface"
         ),
         _DatedRasterOutput(
             "OUTPUT_ERROR",
             "Expected error",
             "One standard deviation of a new measurement in each cell on each date, in the values' units.",
-            style="series",
+            style="error",
         ),
         _DatedRasterOutput(
             "OUTPUT_REPRESENTATIVITY",
             "Representativity",
             "1 - expected error / standard deviation in time: how much of the weather the stations catch.",
-            style="series",
+            style="share",
             advanced=True,
         ),
         LayerOutput(

@@ -50,7 +50,7 @@ class WeatherTypes(Algorithm):
                 "When left out, those of the saved types or the whole year.", "Later days get a type too."
             ),
             Integer("TYPE_COUNT", "Number of types", "The paper found 13 in winter.", 13, minimum=2, maximum=100),
-            Choice("LINKAGE", "Linkage", linkage, ["average", "ward"], "ward"),
+            Choice("LINKAGE", "Linkage", linkage, ["average", "ward"], "ward", advanced=True),
             FileInput("MODEL", "Saved types, to assign new days", saved, optional=True),
             Column("WIND_SPEED_FIELD", "Wind speed column", wind, "SERIES", advanced=True),
             Column("WIND_DIRECTION_FIELD", "Wind direction column (degrees, from)", wind, "SERIES", advanced=True),

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Union
 
+import qgis.utils
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingException, QgsProcessingFeedback
 from qgis.PyQt.QtGui import QIcon
 
@@ -95,12 +97,12 @@ class Algorithm(QgsProcessingAlgorithm):
         call = Call(self, parameters, context)
         try:
             require_libraries()
-            # Taking an output would queue it for loading, so here it only counts as asked for or not.
+            # Taking an output would make a temporary folder, so here it only counts as asked for or not.
             self.check(
                 {p.name: (p.wanted(call) or None) if isinstance(p, Output) else p.take(call) for p in self._parameters}
             )
         except IsoclimeError as error:
-            return False, str(error)
+            return False, self._with_labels(str(error))
         return True, ""
 
     def prepareAlgorithm(
@@ -135,7 +137,15 @@ class Algorithm(QgsProcessingAlgorithm):
             message = f"A file could not be read or written: {error}. Check the path, its rights and the free space."
         finally:
             self._values = {}
-        raise QgsProcessingException(message)
+        raise QgsProcessingException(self._with_labels(message))
+
+    def _with_labels(self, message: str) -> str:
+        """Messages name parameters as scripts do. In the window, add what the dialog calls them."""
+        words = set(re.findall(r"\w+", message))
+        named = [p for p in self._parameters if p.name in words and qgis.utils.iface is not None]
+        where = {True: f" ({tr('Advanced Parameters')})", False: ""}
+        lines = [f"{p.name}: “{tr(p.label)}”{where[p.advanced and not isinstance(p, Output)]}" for p in named]
+        return "\n".join([message, "", *lines]).strip()
 
     def _process(self, call: Call, feedback: QgsProcessingFeedback) -> Results:
         from .delivery import Delivery

@@ -7,17 +7,19 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingOutputLayerDefinition, QgsVectorLayer
+from qgis.core import QgsProcessingFeedback, QgsProcessingOutputLayerDefinition, QgsVectorLayer
 
 from ...core.errors import Cancelled, IsoclimeError
 from ...core.staging import Staging
 from ...core.tables.geopackage import layer_names, merge_layer
 from ...core.tables.table import Features
+from .compat import tr
 from .given import Given
+from .loading import load_on_completion
 from .outputs import Destination, LayerOutput, Output
 from .parameter import Call
+from .reopening import reopen_layers
 from .sinks import check_format, write_file, write_sink
-from .styles import Styler
 
 
 class Delivery:
@@ -57,29 +59,21 @@ class Delivery:
         if self._feedback.isCanceled():
             raise Cancelled
         self._staging.commit(_merge_and_reload)
-        for output, place in self._outputs:
-            self._present(output, place, made.get(output.name), given)
+        reopen_layers(place for output, place in self._outputs if output.name in made)
+        for output, _ in self._outputs:
+            if output.name in made:
+                self._present(output, made[output.name], given)
         self._feedback.setProgress(100)
         return {**answer, **made}
 
     def _aside(self, place: Destination) -> str:
         return self._staging.aside(str(place.path), place.layer)
 
-    def _present(self, output: Output, place: Destination, address: str | None, given: Given) -> None:
-        """Name and style the layers that are to be loaded."""
-        context, raw = self._call.context, self._call.raw(output.name)
-        if address is None:
-            waiting = context.layersToLoadOnCompletion()
-            context.setLayersToLoadOnCompletion({key: value for key, value in waiting.items() if key != place.path})
-            return
-        if not isinstance(raw, QgsProcessingOutputLayerDefinition) or raw.destinationProject is None:
-            return
-        title = raw.destinationName or given.titles.get(output.name, output.label)
-        details = QgsProcessingContext.LayerDetails(title, raw.destinationProject, output.name)
-        details.forceName = True
-        if output.style is not None:
-            details.setPostProcessor(Styler(output.style, given.hints))
-        context.addLayerToLoadOnCompletion(address, details)
+    def _present(self, output: Output, address: str, given: Given) -> None:
+        raw = self._call.raw(output.name)
+        if isinstance(raw, QgsProcessingOutputLayerDefinition) and raw.destinationProject is not None:
+            title = raw.destinationName or given.titles.get(output.name, tr(output.label))
+            load_on_completion(address, title, output, given.hints, raw.destinationProject, self._call.context)
 
 
 def _merge_and_reload(aside: Path, final: Path, layer: str) -> None:

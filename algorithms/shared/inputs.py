@@ -148,7 +148,7 @@ def _feature_source(name: str, features: Any, call: Call, reader: str) -> Source
         layer = QgsProcessingUtils.mapLayerFromString(str(raw.source.staticValue()), call.context)
     else:
         layer = call.algorithm.parameterAsVectorLayer(call.parameters, name, call.context)
-    return Source(read, *_place(layer))
+    return Source(read, *layer_place(layer))
 
 
 def _raster_source(name: str, raw: Any, layer: QgsMapLayer | None) -> Source:
@@ -156,13 +156,13 @@ def _raster_source(name: str, raw: Any, layer: QgsMapLayer | None) -> Source:
 
     if not isinstance(layer, QgsRasterLayer) or not layer.isValid():
         raise IsoclimeError(f"{name} '{raw}' cannot be opened as a raster. Check the path and the format.")
-    return Source(raster_opener(layer), *_place(layer))
+    return Source(raster_opener(layer), *layer_place(layer))
 
 
-def _place(layer: QgsMapLayer | None) -> tuple[str | None, str | None]:
+def layer_place(layer: QgsMapLayer | None) -> tuple[str | None, str | None]:
+    """The file that holds a layer, and its name there."""
     if layer is None:
         return None, None
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    return str(parts["path"]) if parts.get("path") else None, str(parts["layerName"]) if parts.get(
-        "layerName"
-    ) else None
+    path, name = (str(parts[key]) if parts.get(key) else None for key in ("path", "layerName"))
+    return path, name

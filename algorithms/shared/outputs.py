@@ -64,7 +64,9 @@ class RasterOutput(Output):
     def take(self, call: Call) -> Destination | None:
         if not self.wanted(call):
             return None
-        return Destination(call.algorithm.parameterAsOutputLayer(call.parameters, self.name, call.context))
+        # Given as it came, QGIS would load the path after a failed run too, and pass an old file off as the result.
+        plain = {self.name: self._text(call)}
+        return Destination(call.algorithm.parameterAsOutputLayer(plain, self.name, call.context))
 
 
 class FileOutput(Output):

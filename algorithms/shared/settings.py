@@ -169,7 +169,11 @@ class Column(Parameter):
 
     def _define(self, label: str) -> QgsProcessingParameterField:
         kind = QgsProcessingParameterField.DataType.Any
-        return QgsProcessingParameterField(self.name, label, None, self.parent, kind, self.many, self.optional)
+        definition = QgsProcessingParameterField(self.name, label, None, self.parent, kind, self.many, self.optional)
+        if not self.optional and not self.many:
+            # A dialog would start on the first column, usually the ids. This is the name in our own tables.
+            definition.setGuiDefaultValueOverride("value")
+        return definition
 
     def take(self, call: Call) -> list[str] | str | None:
         raw = call.raw(self.name)

@@ -88,7 +88,7 @@ class SurfaceAlgorithm(Algorithm):
         return SurfaceRun(self, given).results()
 
     def _outputs(self) -> list[Declaration]:
-        interval = ", and <field>_lo and <field>_hi, the 90 % interval" if self.INTERVAL_AT_POINTS else ""
+        interval = "; _lo and _hi end the 90 % interval" if self.INTERVAL_AT_POINTS else ""
         return [
             RasterOutput("OUTPUT", "Map", "One band for each value column.", main=True, style="surface"),
             RasterOutput(
@@ -111,7 +111,7 @@ class SurfaceAlgorithm(Algorithm):
             LayerOutput(
                 "OUTPUT_POINTS",
                 "Estimates at points",
-                f"TARGETS with their columns, plus <field>_est and <field>_se{interval}.",
+                f"TARGETS with their columns, plus estimates and errors in columns ending in _est and _se{interval}.",
                 "point",
                 advanced=True,
             ),

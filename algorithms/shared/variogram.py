@@ -40,6 +40,7 @@ def method_parameters() -> list[Parameter]:
             "'covariates' takes them alone.",
             TRENDS,
             "auto",
+            advanced=True,
         ),
     ]
 

@@ -30,14 +30,15 @@ def mask_input(advanced: bool = True) -> Parameter:
     return PolygonInput("MASK", "Boundary polygons", text, optional=True, advanced=advanced)
 
 
-def grid_parameters(crs_advanced: bool = True) -> list[Parameter]:
+def grid_parameters(crs_advanced: bool = True, advanced: bool = False) -> list[Parameter]:
     return [
-        Box("EXTENT", "Extent", "Left out: round the stations. To cross 180°, give 170 to 190."),
+        Box("EXTENT", "Extent", "Left out: round the stations. To cross 180°, give 170 to 190.", advanced=advanced),
         Number(
             "CELL_SIZE",
             "Cell size (units of the outputs' CRS)",
             "Left out: the DEM's cells, coarsened to at most two million; without a DEM, about 500 across.",
             minimum=0,
+            advanced=advanced,
         ),
         target_crs_parameter(crs_advanced),
         RasterInput(

@@ -1,0 +1,74 @@
+"""Results that QGIS loads after a run: their names, their styles and their order in the legend."""
+
+from __future__ import annotations
+
+import qgis.utils
+from qgis.core import (
+    QgsLayerTreeGroup,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingUtils,
+    QgsProject,
+)
+from qgis.PyQt import sip
+
+from .outputs import Output
+from .styles import STYLES, apply_style
+from .styles.colours import Hints
+from .styles.dated_bands import loads_as_mesh
+
+
+def load_on_completion(
+    address: str, title: str, output: Output, hints: Hints, project: QgsProject, context: QgsProcessingContext
+) -> None:
+    details = QgsProcessingContext.LayerDetails(title, project, output.name)
+    details.forceName = True
+    if loads_as_mesh(address):
+        details.layerTypeHint = QgsProcessingUtils.LayerHint.Mesh
+    if output.style is not None:
+        details.setPostProcessor(_Styler(output.style, hints, project))
+    context.addLayerToLoadOnCompletion(address, details)
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    """Styles one layer once QGIS has loaded it. Whatever goes wrong in that, the layer stays."""
+
+    def __init__(self, style: str, hints: Hints, project: QgsProject) -> None:
+        super().__init__()
+        self._style, self._hints, self._project = style, dict(hints), project
+        self.height, self.layer_id = list(STYLES).index(style), ""
+        _alive[:] = [*(styler for styler in _alive if not sip.isdeleted(styler)), self]
+
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        self.layer_id = layer.id()
+        try:
+            apply_style(layer, self._style, self._hints)
+            _stack(self._project.layerTreeRoot(), context)
+        except Exception as error:
+            if feedback is not None:
+                feedback.pushWarning(f"'{layer.name()}' is complete, but could not be styled: {error}")
+
+
+# Python would collect a post-processor before QGIS runs it.
+_alive: list[_Styler] = []
+
+
+def _stack(root: QgsLayerTreeGroup, context: QgsProcessingContext) -> None:
+    """Put points over lines over the map over its error. QGIS stacks them by their paths, which are often random."""
+    stylers = [details.postProcessor() for details in context.layersToLoadOnCompletion().values()]
+    heights = {styler.layer_id: styler.height for styler in stylers if isinstance(styler, _Styler)}
+    nodes = [node for node in root.findLayers() if node.layerId() in heights]
+    wanted = sorted(nodes, key=lambda node: -heights[node.layerId()])
+    if wanted == nodes:
+        return
+    group, top = nodes[0].parent(), wanted[0].layer()
+    group.insertChildNodes(group.children().index(nodes[0]), [node.clone() for node in wanted])
+    for node in nodes:
+        node.parent().removeChildNode(node)
+    if qgis.utils.iface is not None:
+        # The next run's layers arrive above the active one.
+        qgis.utils.iface.setActiveLayer(top)
