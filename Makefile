@@ -28,6 +28,7 @@ zip:
 
 docs: packages
 	$(PYTHON) -m tools.reference docs/reference.md
+	$(PYTHON) -m tools.snapshot
 
 bench:
 	tools/install-packages saga r-cran-gstat r-cran-sp time

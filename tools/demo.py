@@ -23,8 +23,9 @@ def main(folder: Path) -> None:
         "OUTPUT_REPORT": folder / "report.html",
     }
     inputs = {"INPUT": SAMPLE / "normals.csv", "FIELDS": FIELD, "DEM": SAMPLE / "dem.tif", "INTERVAL": 4}
+    grid = {"TARGET_CRS": "EPSG:26913", "EXTENT": "140000,770000,4090000,4545000", "CELL_SIZE": 1500}
     with tempfile.TemporaryDirectory() as private:
-        log = Profile(Path(private)).run("isoclime:climatemap", {**inputs, **outputs}).get("log", {})
+        log = Profile(Path(private)).run("isoclime:climatemap", {**inputs, **grid, **outputs}).get("log", {})
         print(*log.get("info", []), *log.get("warning", []), sep="\n")
         hints = {"variable": "temperature", "field": FIELD}
         layers = [

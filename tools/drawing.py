@@ -18,6 +18,7 @@ from qgis.core import (
     QgsMapSettings,
     QgsProject,
     QgsRasterLayer,
+    QgsSymbolLayerUtils,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QRect, QSize
@@ -78,10 +79,12 @@ def draw(layers: Sequence[QgsMapLayer], title: str, path: Path, crs: str | None 
 def _legend(painter: QPainter, layer: QgsRasterLayer, bar: QRect) -> None:
     items = layer.renderer().shader().rasterShaderFunction().colorRampItemList()
     gradient = QLinearGradient(0, bar.bottom(), 0, bar.top())
+    lowest, highest = items[0].value, items[-1].value
+    for item in items:
+        gradient.setColorAt((item.value - lowest) / (highest - lowest), item.color)
     painter.setFont(QFont("DejaVu Sans", 10))
-    for number, item in enumerate(items):
-        share = number / (len(items) - 1)
-        gradient.setColorAt(share, item.color)
-        painter.drawText(bar.right() + 6, round(bar.bottom() - share * bar.height()) + 5, f"{item.value:.3g}")
+    for value in QgsSymbolLayerUtils.prettyBreaks(lowest, highest, 6)[:-1]:
+        height = round((value - lowest) / (highest - lowest) * bar.height())
+        painter.drawText(bar.right() + 6, bar.bottom() - height + 5, f"{value:g}")
     painter.fillRect(bar, gradient)
     painter.drawText(bar.left(), bar.top() - 14, layer.name())

@@ -13,7 +13,7 @@ _NEEDED = ("numpy", "scipy", "pyproj", "shapely")
 
 
 def require_libraries() -> None:
-    missing = [name for name in _NEEDED if name not in sys.modules and importlib.util.find_spec(name) is None]
+    missing = [name for name in _NEEDED if sys.modules.get(name) is None and importlib.util.find_spec(name) is None]
     if missing:
         raise IsoclimeError(_advice(missing))
 
