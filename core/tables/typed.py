@@ -40,6 +40,7 @@ def typed_columns(
     dated = date_columns(table)
     columns = []
     for name, column in table.columns.items():
+        feedback.check()
         if column.dtype.kind != "O" or name in as_text or any(rank(name, role) is not None for role in ("id", "name")):
             columns.append(column)
         elif dated == (name,) and is_known(name):
@@ -64,7 +65,9 @@ def _as_dates(table: Table, name: str, feedback: Feedback) -> Array:
 
 
 def _as_numbers(table: Table, name: str, missing: str | None, feedback: Feedback, strict: bool) -> Array:
-    cells = [ascii_signs(cell) for cell in distinct_texts(table, name)[0]]
+    written, index = distinct_texts(table, name)
+    feedback.check()
+    cells = [ascii_signs(cell) for cell in written]
     text = "\n".join(cells)
     if _CODE.search(text) or not any(parse_number(cell) is not None for cell in cells):
         return table.columns[name]
@@ -72,8 +75,10 @@ def _as_numbers(table: Table, name: str, missing: str | None, feedback: Feedback
     is_axis = any(rank(name, role) is not None for role in ("lon", "lat", "x", "y"))
     degrees = [parse_number(cell) if cell else np.nan for cell in cells] if is_axis else [None]
     if None not in degrees and not np.any(np.abs(np.array(degrees)) > 1e4):
-        return np.array(degrees, dtype=float)[distinct_texts(table, name)[1]]
-    trial = Feedback(lambda _: feedback.check())
+        return np.array(degrees, dtype=float)[index]
+    feedback.check()
+    # The log of a column that turns out to be text would only mislead.
+    trial = feedback.quiet()
     try:
         numbers = read_numbers(table, name, "none" if is_axis else missing, trial)
     except IsoclimeError as error:
