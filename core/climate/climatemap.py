@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from ..reports.page import Page
 
 MOST_STATIONS = 500_000
-_SITES_AT_ONCE = 32_768
+_SITES_AT_ONCE = 16_384
 _FAR_ABOVE_M = 300.0
 
 

@@ -14,8 +14,9 @@ from ..kriging.problem import Problem
 from ..sites import Estimate, Stations
 from ..variables import Variable
 from .calibration import Calibration
+from .distrust import Distrust
 from .exact import Remainder
-from .likelihood import Likelihood, distrust
+from .likelihood import Likelihood
 from .model import Model
 from .predictors import Predictors, Setting
 from .relief import Relief
@@ -23,7 +24,7 @@ from .scale import Scale
 
 _PATCH_SIZE = 128
 _EXACT_UP_TO = 300
-_DISTRUST_ROUNDS = 3
+_DISTRUST_ROUNDS = 4
 
 
 class Column:
@@ -84,17 +85,16 @@ class Column:
         problem = Problem(
             self.model.covariance(), places, self.values[:, None], noise, self.stations.spots(), precision
         )
-        self.distrust = np.zeros(len(noise))
+        distrust = Distrust(places.xyz, self.values)
         for turn in range(_DISTRUST_ROUNDS):
             part = feedback.part(turn / _DISTRUST_ROUNDS, (turn + 1) / _DISTRUST_ROUNDS)
+            self.distrust = distrust.variance
             noisier = replace(problem, noise=noise + self.distrust)
             self.solver = solve(noisier, part.part(0.0, 0.2), _PATCH_SIZE, _EXACT_UP_TO, self._kept_bytes)
             mean, variance = self.solver.leave_one_out(part.part(0.2, 1.0))
             self.misses, self.variances = self.values - mean[:, 0], np.asarray(variance)[:, 0] + noise
-            wanted = np.nan_to_num(distrust(self.misses, self.variances))
-            if turn == _DISTRUST_ROUNDS - 1 or not (np.abs(wanted - self.distrust) > noise + self.distrust).any():
+            if not distrust.revise(self.misses, self.variances):
                 break
-            self.distrust = wanted
 
     def _calibrate(self) -> Estimate:
         """Learn from the left-out misses how large the errors are, and return the left-out estimates."""

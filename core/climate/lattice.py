@@ -12,6 +12,8 @@ from ..arrays import Array
 from ..sites import Sites
 from ..sphere import KM_PER_DEGREE, longitude_span, wrap_deg
 
+_FADE = 0.25
+
 
 @dataclass(frozen=True)
 class Lattice:
@@ -28,10 +30,13 @@ class Lattice:
     def around(cls, sites: Sites, margin_km: float) -> Lattice:
         """The corners of a box that holds everything within ``margin_km`` of the sites."""
         margin = margin_km / KM_PER_DEGREE
-        south, north = max(sites.lat_deg.min() - margin, -90.0), min(sites.lat_deg.max() + margin, 90.0)
+        south, north = sites.lat_deg.min() - margin, sites.lat_deg.max() + margin
+        # What fades out around the box must reach neither a pole nor its own far side.
+        fade = _FADE * (north - south)
+        south, north = -90.0 if south - fade < -90 else south, 90.0 if north + fade > 90 else north
         west, east = longitude_span(sites.lon_deg)
         margin /= math.cos(math.radians(max(-south, north)))
-        if east - west + 2 * margin >= 360:
+        if (east - west + 2 * margin) * (1 + 2 * _FADE) >= 360:
             return cls(-180.0, south, 180.0, north)
         return cls(west - margin, south, east + margin, north)
 
@@ -95,9 +100,9 @@ class Lattice:
         return result
 
     def nearness(self, sites: Sites) -> Array:
-        """1 inside the box, fading to 0 at a quarter of its size beyond it."""
+        """1 inside the box, fading to 0 at the share ``_FADE`` of its size beyond it."""
         beyond = np.maximum(*(np.abs(share - 0.5) for share in self._shares(sites))) - 0.5
-        t = np.clip(1 - 4 * beyond, 0, 1)
+        t = np.clip(1 - beyond / _FADE, 0, 1)
         return t * t * (3 - 2 * t)
 
     def _shares(self, sites: Sites) -> tuple[Array, Array]:

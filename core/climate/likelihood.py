@@ -8,21 +8,17 @@ from ..arrays import Array
 from ..feedback import SILENT, Feedback
 from ..kriging.inverse import inverse_factor
 from ..kriging.subsets import compact_blocks
+from .distrust import Distrust
 from .model import LEAST_NOISE, Model
 
 _ONE_BLOCK_UP_TO = 260
 _BLOCK = 128
 _MOST_BLOCKS = 24
 _ROUNDS = (8, 8, 16)
-# A station further than this many standard errors from what the others say is trusted less.
-WILD_BEYOND = 4.0
 
 
 class Likelihood:
-    """Blocks of neighbouring stations count as independent, but share one trend, which is integrated out.
-
-    ``distrust`` is a further noise variance for each station.
-    """
+    """Blocks of neighbouring stations count as independent, but share one trend, which is integrated out."""
 
     def __init__(self, model: Model, xyz: Array, predictors: Array, values: Array) -> None:
         blocks = compact_blocks(xyz, 1 if len(xyz) <= _ONE_BLOCK_UP_TO else -(-len(xyz) // _BLOCK))
@@ -30,7 +26,7 @@ class Likelihood:
         used, ends = np.concatenate(blocks), np.cumsum([len(block) for block in blocks])
         self._blocks = [slice(end - len(block), end) for block, end in zip(blocks, ends)]
         self._model, self._predictors, self._values = model, predictors[:, used], values[used]
-        self.distrust = np.zeros(len(used))
+        self._distrust = Distrust(xyz[used], self._values)
         self._misses, self._variances = np.zeros(len(used)), np.ones(len(used))
 
     def maximise(self, feedback: Feedback = SILENT) -> Array:
@@ -50,7 +46,7 @@ class Likelihood:
         bounds = np.outer(6 * model.spread / step, [-1, 1])
         cost(x)
         for iterations in _ROUNDS:
-            self.distrust = distrust(self._misses, self._variances - self.distrust)
+            self._distrust.revise(self._misses, self._variances - self._distrust.variance)
             options = {"maxiter": iterations, "maxfun": 2 * iterations, "maxcor": 20, "ftol": 1e-7, "gtol": 0.02}
             x = minimize(cost, x, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
         return model.centre + step * x
@@ -61,7 +57,7 @@ class Likelihood:
         fields = [_Field(*field.features(predictors, theta)) for field in model.fields.values()]
         noise, trend = model.noise_variance(predictors, theta), model.trend.scaled(predictors, theta)
         both = np.vstack([trend, self._values])
-        blocks = [_Block(fields, noise + self.distrust, both, part) for part in self._blocks]
+        blocks = [_Block(fields, noise + self._distrust.variance, both, part) for part in self._blocks]
         normal = sum(block.normal for block in blocks)
         root = inverse_factor(normal[:-1, :-1] + np.eye(len(trend)))
         coefficients = root.T @ (root @ normal[:-1, -1])
@@ -94,11 +90,6 @@ class Likelihood:
         self._variances[part] = 1 / np.maximum(sensitivity.diagonal() + dual**2, 1e-12)
         self._misses[part] = dual * self._variances[part]
         return sensitivity
-
-
-def distrust(misses: Array, variances: Array) -> Array:
-    """The further noise variance that brings each left-out miss down to ``WILD_BEYOND`` standard errors."""
-    return np.maximum((misses / WILD_BEYOND) ** 2 - variances, 0)
 
 
 class _Field:

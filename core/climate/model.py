@@ -20,6 +20,9 @@ from ..kriging.problem import Places
 from .predictors import Predictors
 
 MATERN = Curve("matern", 1.5)
+# As a share of the values' variance. It keeps every matrix well away from singular.
+LEAST_NOISE = 1e-5
+_SINGLE_WITHIN = 24.0
 
 Priors = dict[str, tuple[float, float]]
 """For each group of predictors, the median of its factor and the standard deviation of that factor's logarithm."""
@@ -109,10 +112,6 @@ class Model:
         return Link(np.array(rows, dtype=int), np.array(parameters, dtype=int))
 
 
-# As a share of the values' variance. It keeps every matrix well away from singular.
-LEAST_NOISE = 1e-5
-
-
 @dataclass(frozen=True)
 class SumOfFields:
     """The solver's ``Covariance``. ``parts`` says which features are each field's axes and amplitudes."""
@@ -120,12 +119,32 @@ class SumOfFields:
     parts: tuple[tuple[slice, slice], ...]
 
     def between(self, a: Array, b: Array, dtype: Any = np.float64) -> Array:
-        total = np.zeros((len(a), len(b)), dtype)
+        total = None
         for axes, amplitudes in self.parts:
-            term = MATERN.overwrite(distances(a[:, axes], b[:, axes], dtype))
+            term = _correlation(a[:, axes], b[:, axes], dtype)
             term *= np.dot(a[:, amplitudes].astype(dtype), b[:, amplitudes].T.astype(dtype))
-            total += term
-        return total
+            total = term if total is None else np.add(total, term, out=total)
+        return np.asarray(total)
 
     def variance(self, a: Array) -> Array:
         return np.sum([np.square(a[:, amplitudes]).sum(axis=1) for _, amplitudes in self.parts], axis=0)
+
+
+def _correlation(a: Array, b: Array, dtype: Any) -> Array:
+    """Matérn 3/2 is smooth in the squared distance, so within a few ranges single precision can give that too."""
+    centre = a.mean(axis=0)
+    near = a - centre
+    squares = np.einsum("nf,nf->n", near, near)
+    if dtype == np.float64 or squares.max() > _SINGLE_WITHIN**2:
+        return MATERN.overwrite(distances(a, b, dtype))
+    left, right = np.empty((len(a), len(centre) + 2), dtype), np.empty((len(centre) + 2, len(b)), dtype)
+    left[:, :-2], left[:, -2], left[:, -1] = -2 * near, 1.0, squares
+    np.subtract(b.T, centre[:, None], out=right[:-2], casting="same_kind")
+    right[-2], right[-1] = np.einsum("fm,fm->m", right[:-2], right[:-2]), 1.0
+    r = left @ right
+    np.sqrt(np.abs(r, out=r), out=r)
+    if right[-2].max() > _SINGLE_WITHIN**2:
+        return MATERN.overwrite(r)
+    growth = np.exp(r)
+    r += 1
+    return np.divide(r, growth, out=r)

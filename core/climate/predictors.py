@@ -78,7 +78,7 @@ class Predictors:
         extras /= self._unit
         # Ridges lie far outside what stations sample, and what holds among the stations need not hold there.
         terrain = slice(0, len(places.terrain))
-        within = np.clip(extras[terrain], self._low[terrain], self._high[terrain])
+        within = np.minimum(np.maximum(extras[terrain], self._low[terrain]), self._high[terrain])
         extras[terrain] = within + 0.5 * np.tanh(2 * (extras[terrain] - within))
         if places.nearness.min() < 1:
             extras[terrain] *= places.nearness
