@@ -3,7 +3,7 @@ PYTHON = /usr/bin/python3
 VENV ?= .venv
 export QT_QPA_PLATFORM = offscreen
 
-.PHONY: demo test lint test-qgis-3.22 test-qgis-3.40 zip docs bench packages
+.PHONY: demo test lint test-qgis-3.22 test-qgis-3.40 zip docs translations bench packages
 
 demo: packages
 	$(PYTHON) -m tools.demo build/demo
@@ -29,6 +29,10 @@ zip:
 docs: packages
 	$(PYTHON) -m tools.reference docs/reference.md
 	$(PYTHON) -m tools.snapshot
+
+# Translate a copy in Qt Linguist, and release it as i18n/isoclime_<locale>.qm.
+translations: packages
+	$(PYTHON) -m tools.translations i18n/isoclime.ts
 
 bench:
 	tools/install-packages saga r-cran-gstat r-cran-sp time

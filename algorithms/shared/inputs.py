@@ -21,6 +21,7 @@ from qgis.core import (
 
 from ...core.errors import IsoclimeError
 from ...core.feedback import Feedback
+from .compat import is_null
 from .parameter import Call, Parameter
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".csv.gz", ".tsv.gz", ".txt.gz", ".dat.gz")
@@ -97,6 +98,8 @@ class RasterListInput(Parameter):
         raw = call.raw(self.name)
         items = [] if raw is None else raw if isinstance(raw, (list, tuple)) else [raw]
         items = [part for item in items for part in (item.split(";") if isinstance(item, str) else [item])]
+        # A model passes an input that was left out as an empty item.
+        items = [item for item in items if not is_null(item) and item != ""]
         layers = [
             item if isinstance(item, QgsMapLayer) else QgsProcessingUtils.mapLayerFromString(str(item), call.context)
             for item in items

@@ -136,7 +136,8 @@ class Choice(Setting):
     ) -> None:
         super().__init__(name, label, help, default, advanced=advanced)
         self.choices = list(choices)
-        self._shown = [f"{c}: {tr(choices[c])}" for c in choices] if isinstance(choices, Mapping) else self.choices
+        self.meanings = dict(choices) if isinstance(choices, Mapping) else {}
+        self._shown = [f"{choice}: {tr(meaning)}" for choice, meaning in self.meanings.items()] or self.choices
 
     def _define(self, label: str) -> QgsProcessingParameterEnum:
         index = None if self.default is None else self.choices.index(self.default)

@@ -62,7 +62,7 @@ class Run:
 
 
 @cache
-def _scratch():
+def scratch():
     return tempfile.TemporaryDirectory(prefix="isoclime-tests-")
 
 
@@ -73,7 +73,7 @@ def start():
 
     import isoclime
 
-    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(Path(_scratch().name) / "in-process")
+    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(Path(scratch().name) / "in-process")
     app = QgsApplication([], True)
     app.initQgis()
     sys.path.append(str(Path(app.pkgDataPath()) / "python" / "plugins"))
@@ -119,7 +119,7 @@ def _in_background(alg, parameters, context, feedback):
 
 @cache
 def profile():
-    return Profile(Path(_scratch().name) / "command-line")
+    return Profile(Path(scratch().name) / "command-line")
 
 
 def qgis_process(name, **parameters):
