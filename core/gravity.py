@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from .arrays import Array
-from .distances.batch import Batch, cut_off, only
+from .distances.batch import Batch, Ranking
 from .distances.effective import Distance
 from .distances.network import Network
-from .distances.weighted import WeightedMean, Weights
+from .distances.weighted import Tables, WeightedMean, weighted_means
 from .distances.zonal import BAND_DEG, ZonalMeans
 from .errors import IsoclimeError
 from .feedback import Feedback
@@ -20,6 +20,9 @@ from .wording import counted
 
 FALLBACKS = ("nodata", "zonal")
 MOST_NEIGHBOURS = 1000
+
+# A power of two, so that a station gives its own value to the last digit.
+_OVERWHELMING = 2.0**300
 
 
 class Gravity(WeightedMean):
@@ -68,33 +71,43 @@ class Gravity(WeightedMean):
     def _learn(self, feedback: Feedback) -> None:
         self.zonal_ = ZonalMeans(self.stations_) if self.fallback == "zonal" else None
 
-    def _weigh(self, network: Network, batch: Batch) -> Iterator[Weights]:
-        weights = self._weights(batch.squared)
-        yield Weights(slice(None), np.arange(len(network.columns)), batch.stations, weights)
+    def _means(self, network: Network, batch: Batch, tables: Tables, feedback: Feedback) -> Array:
+        """Admit one more station after another, until each column has its neighbours among those admitted."""
+        squared, weights = self._weighed(batch.squared)
+        ranking, rows = Ranking(squared), tables.of(batch.stations)
+        km = np.sqrt(squared) if tables.layers > 1 else None
+        admitted = squared <= ranking.cut_off(self.neighbours)
+        means = weighted_means(rows, weights * admitted, km)
         if len(network.patterns) == 1:
-            return
-        # A column differs from the whole network only in the tiles that use a station which it lacks.
-        used = weights.any(axis=2)
-        for present, columns in network.patterns:
-            has = present[batch.stations]
-            tiles = np.flatnonzero((used & ~has).any(axis=1))
-            if tiles.size:
-                squared = only(batch.squared[tiles], has[tiles])
-                yield Weights(tiles, columns, batch.stations[tiles], self._weights(squared))
+            return means
+        tiles, count = np.arange(len(squared)), self.neighbours
+        present = rows[:, 0].astype(np.float32)
+        while count < squared.shape[1]:
+            feedback.check()
+            short = present[tiles] @ admitted.astype(np.float32) < self.neighbours
+            unfinished = short.any(axis=(1, 2))
+            if not unfinished.any():
+                break
+            tiles, short, count = tiles[unfinished], short[unfinished], count + 1
+            admitted = squared[tiles] <= ranking.cut_off(count, tiles)
+            wider = weighted_means(rows[tiles], weights[tiles] * admitted, None if km is None else km[tiles])
+            means[tiles] = np.where(short[:, None], wider, means[tiles])
+        return means
 
-    def _weights(self, squared: Array) -> Array:
-        counts = squared <= cut_off(squared, self.neighbours)
+    def _weighed(self, squared: Array) -> tuple[Array, Array]:
+        """The distances, with all the stations on a site's spot tied, and every station's weight."""
+        if squared.min() > SAME_SPOT_KM**2:
+            return squared, self._inverse_power(squared)
+        on_spot = squared <= SAME_SPOT_KM**2
+        weights = self._inverse_power(np.where(on_spot, np.inf, squared))
+        weights[on_spot] = _OVERWHELMING
+        return np.maximum(squared, SAME_SPOT_KM**2), weights
+
+    def _inverse_power(self, squared: Array) -> Array:
         if self.power == 2:
-            weights = np.reciprocal(squared)
-        else:
-            # Relative to the nearest, so that a high power cannot underflow every weight.
-            weights = (np.minimum(squared.min(axis=1, keepdims=True), 1e300) / squared) ** (self.power / 2)
-        weights *= counts
-        if squared.min() <= SAME_SPOT_KM**2:
-            on_spot = squared <= SAME_SPOT_KM**2
-            tile, site = np.nonzero(on_spot.any(axis=1))
-            weights[tile, :, site] = on_spot[tile, :, site]
-        return weights
+            return np.reciprocal(squared)
+        # Relative to the nearest, so that a high power cannot overflow or leave no weight at all.
+        return (np.minimum(squared.min(axis=1, keepdims=True), 1e300) / squared) ** (self.power / 2) + 1e-300
 
     def _complete(self, estimate: Estimate, sites: Sites, left_out: Stations | None) -> Estimate:
         if self.zonal_ is None:

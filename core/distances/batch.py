@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ TIE = 1 + 1e-9
 """Squared distances within this ratio are equal: rounding must not choose between two stations."""
 
 _TINY_KM2 = 1e-12
+_SMALL_TILE_KM = 300.0
 _LARGEST_KM2 = 1e300
 _SINGLE_ROUNDING = 1 + 2.0**-22
 
@@ -35,27 +37,18 @@ class Batch:
 
 def squared_distances(distance: Distance, sites: Array, stations: Array, radius_km: float) -> Array:
     """D² without f_lat, (t, c, p), between places (6, t, p) and (6, t, c); infinite beyond ``radius_km`` of ground."""
-    # About a point of the tile, |a|² + |b|² - 2 a·b loses no digits that matter.
-    origin = sites[POINT, :, :1]
-    a, b = np.ones((5, *sites.shape[1:])), np.ones((5, *stations.shape[1:]))
-    np.subtract(sites[POINT], origin, out=a[:3])
-    np.subtract(stations[POINT], origin, out=b[:3])
-    np.einsum("itp,itp->tp", a[:3], a[:3], out=a[3])
-    np.einsum("itc,itc->tc", b[:3], b[:3], out=b[4])
-    # Just more than the product's rounding, so that a chord of zero stays positive.
-    b[4] = b[4] * (1 + 4e-15) + _TINY_KM2
-    b[:3] *= -2
-    squared = distance.space.along_ground(_products(b, a))
+    squared = distance.space.along_ground(_squared_chords(sites[POINT], stations[POINT]))
+    site_ones, station_ones = np.ones(sites.shape[1:]), np.ones(stations.shape[1:])
     if radius_km < np.inf and squared.max() > radius_km**2:
         squared[squared > radius_km**2] = np.inf
     if distance.uses_height:
-        rise = _products(np.stack([stations[HEIGHT], b[3]]), np.stack([a[4], -sites[HEIGHT]]))
+        rise = _products(np.stack([stations[HEIGHT], station_ones]), np.stack([site_ones, -sites[HEIGHT]]))
         squared += np.square(rise, out=rise)
     if distance.uses_latitude:
         lat, station_lat = (places[LATITUDE] - sites[LATITUDE, :, :1] for places in (sites, stations))
         factor = _products(
-            np.stack([b[3], stations[PENALTY], -station_lat, -station_lat * stations[PENALTY]]),
-            np.stack([lat * sites[PENALTY], lat, sites[PENALTY], a[4]]),
+            np.stack([station_ones, stations[PENALTY], -station_lat, -station_lat * stations[PENALTY]]),
+            np.stack([lat * sites[PENALTY], lat, sites[PENALTY], site_ones]),
         )
         np.abs(factor, out=factor)
         factor += 1
@@ -70,23 +63,53 @@ def only(squared: Array, counts: Array) -> Array:
     return squared
 
 
+class Ranking:
+    """(t, c, p) distances, sorted once to find the cut-off for any number of neighbours."""
+
+    def __init__(self, squared: Array) -> None:
+        self._squared = squared
+
+    @cached_property
+    def _ranked(self) -> Array:
+        # Single precision sorts much faster, and positive floats sort as their bits do.
+        ranked = self._squared.transpose(0, 2, 1).astype(np.float32, order="C")
+        ranked.view(np.int32).sort(axis=2)
+        return ranked
+
+    def cut_off(self, count: int, tiles: Array | slice = slice(None)) -> Array:
+        """A finite (t, 1, p) value that admits the ``count`` nearest, those tied with the last, and no other."""
+        squared = self._squared
+        if squared.shape[1] <= count:
+            return np.full_like(squared[tiles, :1], _LARGEST_KM2)
+        if count == 1:
+            return np.minimum(squared[tiles].min(axis=1, keepdims=True) * TIE, _LARGEST_KM2)
+        limit = np.multiply(self._ranked[tiles, :, count - 1], _SINGLE_ROUNDING, dtype=float)
+        np.minimum(limit, _LARGEST_KM2, out=limit)
+        close = self._ranked[tiles, :, count] <= limit * _SINGLE_ROUNDING
+        if close.any():
+            tile, site = np.nonzero(close)
+            exact = squared[np.arange(len(squared))[tiles][tile], :, site]
+            limit[tile, site] = np.sort(exact, axis=1)[:, count - 1] * TIE
+        return limit[:, None, :]
+
+
 def cut_off(squared: Array, count: int) -> Array:
-    """A finite (t, 1, p) value that admits the ``count`` nearest stations, those tied with the last, and no other."""
-    tiles, candidates, size = squared.shape
-    if candidates <= count:
-        return np.full((tiles, 1, size), _LARGEST_KM2)
-    if count == 1:
-        return np.minimum(squared.min(axis=1, keepdims=True) * TIE, _LARGEST_KM2)
-    # Single precision sorts much faster, and positive floats sort as their bits do. Close calls are done again.
-    ranked = squared.transpose(0, 2, 1).astype(np.float32, order="C")
-    ranked.view(np.int32).sort(axis=2)
-    limit = np.multiply(ranked[:, :, count - 1], _SINGLE_ROUNDING, dtype=float)
-    np.minimum(limit, _LARGEST_KM2, out=limit)
-    close = ranked[:, :, count] <= limit * _SINGLE_ROUNDING
-    if close.any():
-        tile, site = np.nonzero(close)
-        limit[tile, site] = np.sort(squared[tile, :, site], axis=1)[:, count - 1] * TIE
-    return limit[:, None, :]
+    return Ranking(squared).cut_off(count)
+
+
+def _squared_chords(sites: Array, stations: Array) -> Array:
+    """As |a|² + |b|² - 2 a·b about a point of the tile, which loses no digits that matter while the tile is small."""
+    a, b = np.ones((5, *sites.shape[1:])), np.ones((5, *stations.shape[1:]))
+    np.subtract(sites, sites[:, :, :1], out=a[:3])
+    np.einsum("itp,itp->tp", a[:3], a[:3], out=a[3])
+    if a[3].max() > _SMALL_TILE_KM**2:
+        offsets = stations[:, :, :, None] - sites[:, :, None, :]
+        return np.einsum("itcp,itcp->tcp", offsets, offsets) + _TINY_KM2
+    np.subtract(stations, sites[:, :, :1], out=b[:3])
+    # Just more than the product's rounding, so that a chord of zero stays positive.
+    b[4] = np.einsum("itc,itc->tc", b[:3], b[:3]) * (1 + 4e-15) + _TINY_KM2
+    b[:3] *= -2
+    return _products(b, a)
 
 
 def _products(stations: Array, sites: Array) -> Array:

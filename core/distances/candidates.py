@@ -20,7 +20,7 @@ _PAIRS_PER_BATCH = 100_000
 _BOUNDS_PER_BATCH = 80_000
 # A tile is split while that spares about this many distances for each bound that it costs.
 _WORTH_SPLITTING = 48
-_CROWDED = 40
+_CROWDED = 20
 
 
 @dataclass(frozen=True)
@@ -152,8 +152,14 @@ class _Level:
 
 
 def _ranked(values: Array, counts: Array, rank: Array) -> Array:
-    """Just above the value of this rank, from 1, among those that count along the last axis; else infinite."""
+    """No less than the value of this rank, from 1, among those that count along the last axis; else infinite."""
     ranked = np.where(counts, values, np.float32("inf"))
+    groups = 8 * int(rank.max())
+    if ranked.shape[-1] >= 3 * groups:
+        # The least of each of a few groups: hardly a looser bound, and far less to sort.
+        whole = ranked.shape[-1] // groups * groups
+        rest, ranked = ranked[..., whole:], ranked[..., :whole].reshape(*ranked.shape[:-1], -1, groups).min(axis=-2)
+        np.minimum(ranked[..., : rest.shape[-1]], rest, out=ranked[..., : rest.shape[-1]])
     ranked.sort(axis=-1)
     found = np.take_along_axis(ranked, np.minimum(rank, ranked.shape[-1])[..., None] - 1, axis=-1)
     return np.where(rank[..., None] > ranked.shape[-1], np.float32("inf"), found + ROUNDING * np.abs(found))

@@ -75,14 +75,14 @@ def distance_table(
 
     blocks = map_blocks(work, slices(len(targets), max(1, _PAIRS_PER_BLOCK // each)), feedback)
     target, station, km = (np.concatenate(column) for column in zip(*blocks))
-    return Features({"target": target_ids[target], "station": stations.ids[station], "distance_km": _to_cm(km)})
+    return Features({"target": target_ids[target], "station": stations.ids[station], "distance_km": km})
 
 
 def _nearest(search: Search, sites: Sites, feedback: Feedback, spots: Array | None = None) -> Estimate:
     squared = np.full(len(sites), np.inf)
     for batch in search.nearest(sites, 1, spots, feedback):
         squared[batch.sites] = batch.squared.min(axis=1)
-    return Estimate(np.where(np.isfinite(squared), _to_cm(np.sqrt(squared)), np.nan)[:, None])
+    return Estimate(np.where(np.isfinite(squared), _rounded(np.sqrt(squared)), np.nan)[:, None])
 
 
 def _nearest_pairs(search: Search, sites: Sites, count: int, feedback: Feedback) -> tuple[Array, Array, Array]:
@@ -91,10 +91,10 @@ def _nearest_pairs(search: Search, sites: Sites, count: int, feedback: Feedback)
         tile, slot, site = at = np.nonzero((batch.squared <= cut_off(batch.squared, count)) & batch.fresh[:, None, :])
         found.append((batch.sites[tile, site], batch.stations[tile, slot], np.sqrt(batch.squared[at])))
     target, station, km = (np.concatenate(column) for column in zip(*found))
-    order = np.lexsort([station, _to_cm(km), target])
-    return target[order], station[order], km[order]
+    order = np.lexsort([station, _rounded(km), target])
+    return target[order], station[order], _rounded(km[order])
 
 
-def _to_cm(km: Array) -> Array:
-    """So that a station's distance to itself reads 0."""
-    return np.round(km, 5)
+def _rounded(km: Array) -> Array:
+    """To 0.1 m, so that a station's distance to itself reads 0."""
+    return np.round(km, 4)

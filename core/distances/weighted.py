@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, TypeVar
 
@@ -31,18 +31,36 @@ _STATIONS_PER_BLOCK = 4096
 
 
 @dataclass(frozen=True)
-class Weights:
-    """(t, c, p) weights of the (t, c) ``stations``, for some tiles of a batch and some columns.
+class Tables:
+    """What is averaged, as (kinds, columns, stations): 1 where there is a value, the values, and what is carried.
 
-    ``increment`` (t, columns, p) is added to the weighted sum. ``km`` holds the distances, if not the batch's own.
+    All are 0 where a station has no value.
     """
 
-    tiles: Array | slice
-    columns: Array
-    stations: Array
-    weights: Array
-    increment: Array | None = None
-    km: Array | None = None
+    rows: Array
+
+    @property
+    def layers(self) -> int:
+        """Of the means: the estimate and, where something is carried, that and the distance."""
+        return 1 if len(self.rows) == 2 else 3
+
+    def of(self, stations: Array) -> Array:
+        """The rows of (t, c) stations, as (t, kinds, columns, c)."""
+        return np.ascontiguousarray(np.moveaxis(self.rows.take(stations, axis=2), 2, 0))
+
+
+def weighted_means(rows: Array, weights: Array, km: Array | None, increment: Array | None = None) -> Array:
+    """(t, layers, columns, p) means of ``Tables.of`` rows under (t, c, p) weights; ``km`` where they have 3 layers."""
+    tiles, kinds, columns, candidates = rows.shape
+    sums = (rows.reshape(tiles, -1, candidates) @ weights).reshape(tiles, kinds, columns, -1)
+    if increment is not None:
+        sums[:, 1] += increment
+    means = sums[:, 1:]
+    if km is not None:
+        reach = rows[:, 0] @ (weights * np.minimum(km, 1e30))
+        means = np.concatenate([means, reach[:, None]], axis=1)
+    with np.errstate(invalid="ignore"):
+        return means / sums[:, :1]
 
 
 class WeightedMean:
@@ -76,7 +94,7 @@ class WeightedMean:
             expected = self._expected_errors(feedback)[number] if error else None
             found = self._sweep(network, sites, None, None if expected is None else expected.local, feedback)
             if expected is not None and spread is not None:
-                spread[network.columns] = expected.at(found[1], found[2])
+                spread[network.columns] = expected.at(found[2], found[1])
             value[network.columns] = found[0]
         estimate = Estimate(value.T, None if spread is None else spread.T)
         return self._complete(estimate, sites, None)
@@ -102,8 +120,8 @@ class WeightedMean:
     def _learn(self, feedback: Feedback) -> None:
         """What else ``fit`` must find."""
 
-    def _weigh(self, network: Network, batch: Batch) -> Iterator[Weights]:
-        """Weights that cover every tile and column; a later one overrides an earlier one."""
+    def _means(self, network: Network, batch: Batch, tables: Tables, feedback: Feedback) -> Array:
+        """The ``weighted_means`` of all tiles and columns of a batch."""
         raise NotImplementedError
 
     def _complete(self, estimate: Estimate, sites: Sites, left_out: Stations | None) -> Estimate:
@@ -132,21 +150,16 @@ class WeightedMean:
     ) -> Array:
         """The estimates as (1, columns, sites).
 
-        With (n, columns) ``carried``, two more layers: the weighted means of the distance and of ``carried``.
+        With (n, columns) ``carried``, two more layers: the weighted means of that and of the distance.
         """
-        layers, columns = 1 if carried is None else 3, len(network.columns)
-        known = np.nan_to_num(network.values, posinf=0.0, neginf=0.0)
-        table = np.column_stack([np.ones(len(known)), known, *([] if carried is None else [carried])])
-        found = np.full((layers, columns, len(sites)), np.nan)
+        present = np.isfinite(network.values.T)
+        kinds = [1.0, network.values.T] + ([] if carried is None else [carried.T])
+        tables = Tables(np.array([np.where(present, kind, 0.0) for kind in kinds]))
+        found = np.full((tables.layers, len(present), len(sites)), np.nan)
         for batch in network.search.nearest(sites, self._count, spots, feedback):
-            means = np.empty((layers, columns, *batch.sites.shape))
-            for some in self._weigh(network, batch):
-                feedback.check()
-                for layer, mean in enumerate(_means(batch, some, table, columns, carried is not None)):
-                    for column, of_column in zip(some.columns, mean.transpose(1, 0, 2)):
-                        means[layer, column, some.tiles] = of_column
-            for row, mean in zip(found.reshape(-1, len(sites)), means.reshape(layers * columns, -1)):
-                row[batch.sites.ravel()] = mean
+            means = self._means(network, batch, tables, feedback)
+            for layer, column in np.ndindex(found.shape[:2]):
+                found[layer, column][batch.sites] = means[:, layer, column]
         return found
 
     def _left_out(self, network: Network, carried: Array | None, feedback: Feedback) -> Array:
@@ -165,7 +178,7 @@ class WeightedMean:
             if self._errors is None:
                 still, errors = feedback.part(0, 0), []
                 for network in self.networks_:
-                    value, reach_km, _ = self._left_out(network, np.ones(network.values.shape), still)
+                    value, _, reach_km = self._left_out(network, np.ones(network.values.shape), still)
                     errors.append(ExpectedError(network, value.T - network.values, reach_km.T, still))
                 self._errors = errors
             return self._errors
@@ -176,18 +189,3 @@ class WeightedMean:
                 level = replace(self.stations_, sites=self.stations_.sites.without_height())
                 self._level = copy.copy(self).fit(level, feedback.quiet().part(0, 0))
             return self._level
-
-
-def _means(batch: Batch, some: Weights, table: Array, columns: int, with_error: bool) -> list[Array]:
-    """(t, columns, p) weighted means; ``table`` holds ones, the values and what is carried."""
-    count = len(some.columns)
-    wanted = np.concatenate([[0], 1 + some.columns, *([1 + columns + some.columns] if with_error else [])])
-    rows = table.take(some.stations[:, None, :] * table.shape[1] + wanted[:, None])
-    sums = rows @ some.weights
-    total = np.where(sums[:, :1] > 0, sums[:, :1], np.nan)
-    value = sums[:, 1 : 1 + count] if some.increment is None else sums[:, 1 : 1 + count] + some.increment
-    if not with_error:
-        return [value / total]
-    km = np.sqrt(batch.squared[some.tiles]) if some.km is None else some.km
-    reach = np.einsum("tcp,tcp->tp", some.weights, np.minimum(km, 1e150))[:, None, :] / total
-    return [value / total, np.broadcast_to(reach, value.shape), sums[:, 1 + count :] / total]

@@ -42,7 +42,7 @@ class Geometry:
         return bracket
 
     def increments(self, weights: Array, values: Array, ranges: Array) -> Array:
-        """The sum of W Δz (equations 9 to 12) as (t, k, p), for (t, c, k) values and the range of each column."""
+        """The sum of W Δz (equations 9 to 12) as (t, k, p), for (t, k, c) values and the range of each column."""
         east_km, north_km, distance_km = self._from_stations
         # Summing over l ≠ k by subtracting would lose the small weights beside a large one.
         share = self._others @ weights
@@ -50,7 +50,7 @@ class Geometry:
         np.divide(weights > 0, share, out=share)
         found = np.empty((len(weights), len(ranges), weights.shape[2]))
         for column, spread in enumerate(ranges):
-            value = values[:, :, column] / (spread or 1.0)
+            value = values[:, column] / (spread or 1.0)
             rise = value[:, None, :] - value[:, :, None]
             east, north = ((rise * towards) @ weights for towards in self._between_stations)
             east *= share

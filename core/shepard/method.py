@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from ..distances.batch import Batch, only
 from ..distances.effective import POINT, Distance
 from ..distances.network import Network
 from ..distances.space import Plane
-from ..distances.weighted import WeightedMean, Weights
+from ..distances.weighted import Tables, WeightedMean, weighted_means
 from ..errors import IsoclimeError
 from ..feedback import Feedback
 from ..sites import SAME_SPOT_KM
@@ -74,28 +76,22 @@ class Shepard(WeightedMean):
                 self.ranges_[column] = np.ptp(values[np.isfinite(values)])
         feedback.info(self._radius_text())
 
-    def _weigh(self, network: Network, batch: Batch) -> Iterator[Weights]:
+    def _means(self, network: Network, batch: Batch, tables: Tables, feedback: Feedback) -> Array:
         search, everyone = network.search, np.sqrt(batch.squared)
         starts_km = [self.radii_km_[network.columns[columns[0]]] for _, columns in network.patterns]
         present = [has[batch.stations] for has, _ in network.patterns]
         spots_km, radii_km = _adapted(everyone, present, starts_km, self.epsilon_km)
+        means = np.empty((len(everyone), tables.layers, len(network.columns), everyone.shape[2]))
         for tiles, slots in _in_use(everyone <= np.maximum(radii_km, spots_km).max(axis=0)):
             stations, km = batch.stations[tiles[:, None], slots], everyone[tiles[:, None], slots]
             geometry = Geometry(search.distance.space, batch.places[POINT, tiles], search.places[POINT, stations])
-            inverse, values = np.reciprocal(km), np.nan_to_num(network.values[stations], posinf=0.0, neginf=0.0)
-            for (there, columns), spot_km, radius_km in zip(network.patterns, spots_km, radii_km):
-                has, on_spot = there[stations], spot_km[tiles] > 0
-                weights = _distance_weights(km, inverse, radius_km[tiles])
-                weights[~has] = 0
-                weights = geometry.isolated(weights)
-                if on_spot.any():
-                    tile, _, site = np.nonzero(on_spot)
-                    weights[tile, :, site] = has[tile] & (km[tile, :, site] <= spot_km[tiles[tile], :, site])
-                increment = None
-                if self.slopes:
-                    ranges = self.ranges_[network.columns[columns]]
-                    increment = geometry.increments(weights, values[:, :, columns], ranges) * ~on_spot
-                yield Weights(tiles, columns, stations, weights, increment, km=km)
+            near, rows, found = _Near(km, np.reciprocal(km), geometry), tables.of(stations), means[tiles]
+            for (_, columns), spot_km, radius_km in zip(network.patterns, spots_km[:, tiles], radii_km[:, tiles]):
+                feedback.check()
+                ranges = self.ranges_[network.columns[columns]] if self.slopes else None
+                found[:, :, columns] = near.means(rows[:, :, columns], spot_km, radius_km, ranges)
+            means[tiles] = found
+        return means
 
 
 def planar_shepard(crs: str, centre_x: float | None = None, slopes: bool = True) -> Shepard:
@@ -149,12 +145,39 @@ def _in_use(inside: Array) -> Iterator[tuple[Array, Array]]:
         yield tiles, slots[tiles, :width]
 
 
-def _distance_weights(km: Array, inverse: Array, radius_km: Array) -> Array:
-    """S of equation 1, times 4/27. With x = d / r held between 1/3 and 1, all three cases are x (1 - x)² / d."""
-    share = km * (1 / radius_km)
-    np.clip(share, 1 / 3, 1.0, out=share)
-    weights = 1 - share
-    weights *= weights
-    weights *= share
-    weights *= inverse
-    return weights
+@dataclass(frozen=True)
+class _Near:
+    """What all columns share in some tiles: (t, c, p) distances, their inverses, and directions."""
+
+    km: Array
+    inverse: Array
+    geometry: Geometry
+
+    def means(self, rows: Array, spot_km: Array, radius_km: Array, ranges: Array | None) -> Array:
+        """Equation 13 for columns that have the same stations; with slopes, where their ``ranges`` are given."""
+        has = rows[:, 0, 0] > 0
+        weights = self._distance_weights(radius_km)
+        weights[~has] = 0
+        weights = self.geometry.isolated(weights)
+        increment = None if ranges is None else self.geometry.increments(weights, rows[:, 1], ranges)
+        if spot_km.any():
+            tile, _, site = np.nonzero(spot_km)
+            weights[tile, :, site] = has[tile] & (self.km[tile, :, site] <= spot_km[tile, :, site])
+            if increment is not None:
+                increment[tile, :, site] = 0
+        return weighted_means(rows, weights, self.km if rows.shape[1] > 2 else None, increment)
+
+    @cached_property
+    def _limits(self) -> tuple[Array, Array]:
+        return np.full(self.km.shape[1:], 1 / 3), np.ones(self.km.shape[1:])
+
+    def _distance_weights(self, radius_km: Array) -> Array:
+        """S of equation 1, times 4/27. With x = d / r held between 1/3 and 1, all its cases are x (1 - x)² / d."""
+        share = self.km * (1 / radius_km)
+        # Against arrays, numpy takes minima twice as fast as against numbers.
+        np.minimum(np.maximum(share, self._limits[0], out=share), self._limits[1], out=share)
+        weights = 1 - share
+        weights *= weights
+        weights *= share
+        weights *= self.inverse
+        return weights
