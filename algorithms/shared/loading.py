@@ -14,7 +14,7 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
-from .outputs import Output
+from .outputs import Output, RasterOutput
 from .styles import STYLES, apply_style
 from .styles.colours import Hints
 from .styles.dated_bands import loads_as_mesh
@@ -25,8 +25,10 @@ def load_on_completion(
 ) -> None:
     details = QgsProcessingContext.LayerDetails(title, project, output.name)
     details.forceName = True
-    if loads_as_mesh(address):
-        details.layerTypeHint = QgsProcessingUtils.LayerHint.Mesh
+    if isinstance(output, RasterOutput):
+        # Left to guess, QGIS 3.40 opens NetCDF as a table.
+        kinds = QgsProcessingUtils.LayerHint
+        details.layerTypeHint = kinds.Mesh if loads_as_mesh(address) else kinds.Raster
     if output.style is not None:
         details.setPostProcessor(_Styler(output.style, hints, project))
     context.addLayerToLoadOnCompletion(address, details)

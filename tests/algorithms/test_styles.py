@@ -11,6 +11,7 @@ from qgis.core import (
     QgsPointXY,
     QgsProcessingContext,
     QgsProject,
+    QgsRectangle,
     QgsRenderContext,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, QSize, Qt, QTime
@@ -47,12 +48,12 @@ def drawn(layer):
     return found
 
 
-def render(layer, period=None):
+def render(layer, period=None, centre=None):
     """The colour in the middle of the map, and the labels."""
     settings = QgsMapSettings()
     settings.setLayers([layer])
     settings.setDestinationCrs(layer.crs())
-    settings.setExtent(layer.extent())
+    settings.setExtent(layer.extent() if centre is None else QgsRectangle.fromCenterAndSize(centre, 0.2, 0.2))
     settings.setOutputSize(QSize(600, 400))
     if period is not None:
         settings.setIsTemporal(True)
@@ -160,13 +161,12 @@ def test_the_time_slider_shows_one_month_at_a_time(ending, tmp_path):
     is_mesh = isinstance(layer, QgsMeshLayer)
     assert is_mesh == (ending == "nc" and not dated_bands.BANDS_HAVE_TIME)
     shader = layer.rendererSettings().scalarSettings(0).colorRampShader() if is_mesh else scale(layer)
-    months = gdal.Open(str(path)).ReadAsArray()
-    middle = months[:, months.shape[1] // 2, months.shape[2] // 2]
-    assert np.ptp(middle) > 2
+    months = gdal.Open(str(path))
+    middle, centre = months.ReadAsArray()[:, 3, 4], gdal.ApplyGeoTransform(months.GetGeoTransform(), 4.5, 3.5)
+    assert np.diff(np.sort(middle)).min() > 0.5
     for number in (3, 1, 2):
-        wanted = [QColor(*shader.shade(float(value))[1:]).getRgb() for value in middle]
-        seen = render(layer, month(number))[0].getRgb()
-        assert np.abs(np.subtract(wanted, seen)).sum(axis=1).argmin() == number - 1
+        wanted = QColor(*shader.shade(float(middle[number - 1]))[1:])
+        assert near(render(layer, month(number), QgsPointXY(*centre))[0], wanted)
 
 
 def test_a_run_over_a_loaded_result_shows_the_new_values_and_legend(tmp_path):

@@ -99,7 +99,8 @@ def load(name, context, parameters):
 def run_and_load(name, **parameters):
     """Run on the small inputs as the toolbox does; return the legend's layers from the top."""
     done = run(name, background=True, **{**inputs(name), **parameters})
-    assert load(name, done.context, done.results) == []
+    logged = load(name, done.context, done.results)
+    assert logged == [], logged
     return legend()
 
 
