@@ -6,9 +6,13 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ..arrays import Array
 from .models import Curve
+
+# A square smaller than this share of the stations' own has lost too many digits in single precision.
+_CLOSE = 1e-5
 
 
 class Covariance(Protocol):
@@ -42,18 +46,19 @@ class Stationary:
 def distances(a: Array, b: Array, dtype: Any = np.float64, unit: float = 1.0) -> Array:
     """Euclidean distances between the rows of ``a``, the stations, and those of ``b``, divided by ``unit``."""
     if dtype == np.float64:
-        from scipy.spatial.distance import cdist
-
         result = cdist(a, b)
         result *= 1 / unit
         return result
-    # One matrix product gives the squares. It cancels badly for close pairs, so it alone keeps double precision.
-    near = (a - a[0]) / unit
-    left, right = np.empty((len(a), a.shape[1] + 2)), np.empty((a.shape[1] + 2, len(b)))
-    np.subtract(b.T, a[0][:, None], out=right[:-2])
-    right[-2], right[-1] = np.einsum("fm,fm->m", right[:-2], right[:-2]), 1.0
-    left[:, :-2], left[:, -2] = near * (-2 / unit), unit**-2
-    # The last digits added to the stations' own squares keep rounding from making a sum negative.
-    left[:, -1] = np.einsum("nf,nf->n", near, near) * (1 + 1e-14)
-    squares = (left @ right).astype(dtype)
+    # One matrix product gives the squares. It cancels badly for close pairs, so places with one are done again.
+    centre = a.sum(axis=0) / len(a)
+    left, right = np.empty((len(a), a.shape[1] + 2), dtype), np.empty((a.shape[1] + 2, len(b)), dtype)
+    left[:, -2] = right[-1] = 1
+    left[:, :-2] = near = (a - centre) * (-2 / unit)
+    left[:, -1] = own = np.square(near).sum(axis=1) / 4
+    np.multiply(b.T - centre[:, None], 1 / unit, out=right[:-2], casting="same_kind")
+    np.square(right[:-2]).sum(axis=0, out=right[-2])
+    squares = left @ right
+    close = (squares.min(axis=0) <= _CLOSE * own.max()).nonzero()[0]
+    if len(close):
+        squares[:, close] = cdist(a, b[close], "sqeuclidean") * unit**-2
     return np.sqrt(squares, out=squares)

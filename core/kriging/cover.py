@@ -12,24 +12,31 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Array
 
-# A tile's weight fades from 1 to 0 over this share of its width on either side of each edge.
-_FADE = 0.18
-# A tile is halved while the circle around it holds more than this share of a patch; the rest is for its surroundings.
-_INNER_SHARE = 0.8
+# A tile's weight fades from 1 to 0 over one of these shares of its width on either side of each edge. Wide fades cost
+# twice as much, and are for smooth surfaces, on which the least difference between patches would show.
+_NARROW, _WIDE = 0.19, 0.43
+# A tile with a corner this many of its radii from all stations touches a void, where every surface is smooth.
+_VOID = 0.6
 # About 10 m. More stations than a patch holds may share a spot, so halving has to stop.
 _SMALLEST = 1.5e-6
 # No tile reaches places that lie lower than this above the plane through the globe's centre.
-_LOWEST = 0.45
-_FEW_TILES = 12
+_LOWEST = 0.42
+# Weights below this, mostly in a tile's corners, are not worth their cost, and the others are eased down to meet it.
+_FAINT = 0.015
+_FEW_TILES = 6
 _CORNERS = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)], dtype=float)
-_RIM = np.concatenate([_CORNERS, [(-1, 0), (1, 0), (0, -1), (0, 1)]])
+_SIDES = np.array([(-1, 0), (1, 0), (0, -1), (0, 1)], dtype=float)
 
 
 class Cover:
-    """Tile t lies on ``face[t]`` around ``centre[t]``, and ``half[t]`` is half its width and height."""
+    """Tile t lies on ``face[t]`` around ``centre[t]``, and ``half[t]`` is half its width and height.
 
-    def __init__(self, xyz: Array, patch_size: int) -> None:
-        self._tree, self._size = cKDTree(xyz), min(patch_size, len(xyz))
+    All that it reaches lies within the chord ``radius[t]`` of the unit vector ``middle[t]``.
+    """
+
+    def __init__(self, xyz: Array, most: int, wide: bool = False) -> None:
+        """A tile is halved while the circle around all that it reaches holds more than ``most`` stations."""
+        tree = cKDTree(xyz)
         # Sides of 2 to 3 stay near that shape when the longer one is halved.
         starts = [(face, u, v) for face in range(6) for u in (-2 / 3, 0, 2 / 3) for v in (-0.5, 0.5)]
         face, centre = np.array([s[0] for s in starts]), np.array([s[1:] for s in starts])
@@ -37,28 +44,18 @@ class Cover:
         done = []
         while len(face):
             middle, radius = _circles(face, centre, half)
-            crowded = self._tree.query_ball_point(middle, radius, return_length=True) > _INNER_SHARE * patch_size
-            crowded &= radius > _SMALLEST
-            done.append((face[~crowded], centre[~crowded], half[~crowded]))
+            corners = _on_sphere(face, centre[:, None] + _CORNERS * half[:, None])
+            void = tree.query(corners)[0].max(axis=1) > _VOID * radius
+            reach = half * (1 + 2 * np.where(void | wide, _WIDE, _NARROW))[:, None]
+            radius = _circles(face, centre, reach)[1]
+            crowded = (tree.query_ball_point(middle, radius, return_length=True) > most) & (radius > _SMALLEST)
+            done.append([column[~crowded] for column in (face, centre, half, reach, middle, radius)])
             face, centre, half = _halved(face[crowded], centre[crowded], half[crowded])
-        self.face, self.centre, self.half = (np.concatenate(parts) for parts in zip(*done))
-        self._middle, self._radius = _circles(self.face, self.centre, self.half)
-        self._reach = self.half * (1 + 2 * _FADE)
+        self.face, self.centre, self.half, self._reach, self.middle, self.radius = map(np.concatenate, zip(*done))
         self._low, self._high = self.centre - self._reach, self.centre + self._reach
 
     def __len__(self) -> int:
         return len(self.face)
-
-    def members(self, tile: int) -> Array:
-        """The stations of a tile's patch: all in its circle, then the nearest to each of eight points on its rim.
-
-        So a tile in an empty ocean hears from every shore, and not only from the nearest city.
-        """
-        distance, central = self._tree.query(self._middle[tile], self._size)
-        rim = _on_sphere(self.face[[tile]], (self.centre[tile] + _RIM * self._reach[tile] * 0.9)[None])[0]
-        around = self._tree.query(rim, max(self._size // 2, 2))[1]
-        wanted = np.concatenate([central[distance <= self._radius[tile]], around.T.ravel(), central])
-        return np.sort(wanted[np.sort(np.unique(wanted, return_index=True)[1])[: self._size]])
 
     def weights(self, xyz: Array) -> Iterator[tuple[int, Array, Array]]:
         """Each tile that reaches some of these places, which they are, and its weights there, yet to be normalised."""
@@ -81,8 +78,14 @@ class Cover:
         if len(tiles) <= _FEW_TILES:
             for tile in tiles:
                 inside = _within(u, v, self._low[tile], self._high[tile])
-                if len(inside):
-                    yield int(tile), index[inside], self._fade(tile, 0, u[inside]) * self._fade(tile, 1, v[inside])
+                if len(inside) == 0:
+                    continue
+                weight = self._fade(tile, 0, u.take(inside))
+                weight *= self._fade(tile, 1, v.take(inside))
+                counts = weight > _FAINT
+                if counts.any():
+                    weight = weight[counts]
+                    yield int(tile), index.take(inside[counts]), (np.square(weight - _FAINT) / weight).astype(float)
             return
         centres = self.centre[tiles]
         for part in np.array_split(tiles[np.argsort(centres[:, np.ptp(centres, axis=0).argmax()], kind="stable")], 4):
@@ -92,8 +95,11 @@ class Cover:
 
     def _fade(self, tile: int, axis: int, position: Array) -> Array:
         """A step with level ends, so that a blend has no kink for a hillshade to show."""
-        t = self._reach[tile, axis] - np.abs(position - self.centre[tile, axis])
-        t *= 1 / (4 * _FADE * self.half[tile, axis])
+        reach = float(self._reach[tile, axis])
+        position -= self.centre[tile, axis]
+        t = np.abs(position, dtype=np.float32)
+        t -= reach
+        t *= 0.5 / (float(self.half[tile, axis]) - reach)
         np.minimum(t, 1, out=t)
         return t * t * (3 - 2 * t)
 
@@ -111,15 +117,15 @@ def _on_sphere(face: Array, points: Array) -> Array:
 
 
 def _circles(face: Array, centre: Array, half: Array) -> tuple[Array, Array]:
-    """Centres and chord radii of circles around everything that the tiles reach."""
+    """Centres and chord radii of circles around these rectangles."""
     middle = _on_sphere(face, centre[:, None])
-    corners = _on_sphere(face, centre[:, None] + _CORNERS * half[:, None] * (1 + 2 * _FADE))
+    corners = _on_sphere(face, centre[:, None] + _CORNERS * half[:, None])
     return middle[:, 0], np.linalg.norm(corners - middle, axis=2).max(axis=1)
 
 
 def _halved(face: Array, centre: Array, half: Array) -> tuple[Array, Array, Array]:
     """Both halves of each tile, cut across the side that is longer on the sphere."""
-    ends = _on_sphere(face, centre[:, None] + _RIM[4:] * half[:, None])
+    ends = _on_sphere(face, centre[:, None] + _SIDES * half[:, None])
     longer = np.linalg.norm(ends[:, ::2] - ends[:, 1::2], axis=2).argmax(axis=1)
     step = half * np.eye(2)[longer] / 2
     return np.tile(face, 2), np.concatenate([centre - step, centre + step]), np.tile(half - step, (2, 1))

@@ -11,6 +11,9 @@ from .problem import Coefficients, Problem
 
 # Shares of the mean variance added to the diagonal: the first always, the others when rounding defeats Cholesky.
 _JITTERS = (1e-11, 1e-9, 1e-7, 1e-5)
+_INVALID = (
+    "The covariance is not valid for these stations. Choose the exponential or the Matérn model, or add a nugget."
+)
 
 
 class Inverse:
@@ -23,15 +26,20 @@ class Inverse:
     def __init__(self, problem: Problem) -> None:
         features, missing = problem.places.features, np.isnan(problem.values).T
         nuggets = np.zeros(1) if problem.nuggets is None else problem.nuggets
+        counts = np.ones(len(problem)) if problem.counts is None else problem.counts
         matrix = problem.covariance.between(features, features)
-        matrix.flat[:: len(matrix) + 1] += problem.noise + nuggets.min()
-        if np.ptp(nuggets) == 0:
+        matrix.flat[:: len(matrix) + 1] += problem.noise + nuggets.min() / counts
+        self.is_triangular = bool(nuggets.min() == nuggets.max())
+        if self.is_triangular:
             self.basis = inverse_factor(matrix)
             self.gain = np.ones((len(missing) if missing.any() else 1, len(matrix)))
         else:
-            spectrum, vectors = np.linalg.eigh(matrix)
-            spectrum = np.maximum(spectrum, 0) + _JITTERS[0] * spectrum.mean()
-            self.basis, self.gain = vectors.T, 1 / (spectrum + (nuggets - nuggets.min())[:, None])
+            weight = np.sqrt(counts)
+            spectrum, vectors = np.linalg.eigh(matrix * weight * weight[:, None])
+            if spectrum[0] < -_JITTERS[-1] * spectrum.mean():
+                raise IsoclimeError(_INVALID)
+            spectrum = np.maximum(spectrum, 0) + _JITTERS[0] * matrix.diagonal().mean()
+            self.basis, self.gain = vectors.T * weight, 1 / (spectrum + (nuggets - nuggets.min())[:, None])
         self.gaps = self._gaps(missing[: len(self.gain)])
 
     def times(self, vectors: Array) -> Array:
@@ -75,9 +83,7 @@ def cholesky(matrix: Array) -> Array:
             return np.linalg.cholesky(matrix)
         except np.linalg.LinAlgError:
             continue
-    raise IsoclimeError(
-        "The covariance is not valid for these stations. Choose the exponential or the Matérn model, or add a nugget."
-    )
+    raise IsoclimeError(_INVALID)
 
 
 def inverse_factor(matrix: Array) -> Array:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Union
+from typing import Union, cast
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from ..sites import Sites
 from ..variables import Variable
 from .covariance import Stationary
 from .drift import Drift, regression_shift
-from .fitting import Fit, fit_variograms
+from .fitting import Fit, fit_variograms, spacing_km
 from .models import Curve
 from .nearest import Nearest
 from .networks import SHARING_FROM, Network
@@ -131,7 +131,7 @@ class Model:
         feedback.check()
         count = self._settings.neighbours
         if count is None:
-            return solve(problem, feedback, kept_bytes=self._kept_bytes)
+            return solve(problem, feedback, kept_bytes=self._kept_bytes, smooth=_is_smooth(problem))
         if min(count, len(problem)) > MOST_NEIGHBOURS:
             raise IsoclimeError(
                 f"NEIGHBOURS is {count:,}, and there are {len(problem):,} stations; one system holds at most "
@@ -166,3 +166,12 @@ class Model:
         variance *= [fit.variogram.scale for fit in self.fits]
         variance += np.array([fit.variogram.nugget for fit in self.fits]) + self.drift.variance(sites)
         return np.sqrt(variance, out=variance)
+
+
+def _is_smooth(problem: Problem) -> bool:
+    """Whether the surface glides past the stations: a smooth curve, with far more noise than change between them."""
+    covariance = cast(Stationary, problem.covariance)
+    if not covariance.curve.is_smooth or problem.nuggets is None or len(problem) < 2:
+        return False
+    change = 1 - covariance.curve(np.array(spacing_km(problem.places.features) / covariance.range))
+    return bool(problem.nuggets.min() > 3 * change)

@@ -35,9 +35,11 @@ class Curve:
         if self.model == "spherical":
             return _spherical(r)
         if self.model == "gaussian":
-            return _decay(np.square(r, out=r))
+            return _decay(_cap(np.square(r, out=r)))
         if self.model == "exponential" or self.smoothness == 0.5:
-            return _decay(r)
+            return _decay(_cap(r))
+        if self.smoothness in (1.5, 2.5):
+            _cap(r)
         if self.smoothness == 1.5:
             polynomial = r + 1
         elif self.smoothness == 2.5:
@@ -66,10 +68,12 @@ class Curve:
         )
 
 
+def _cap(r: Array) -> Array:
+    return np.minimum(r, _LARGEST_EXPONENT, out=r) if r.size and r.max() > _LARGEST_EXPONENT else r
+
+
 def _decay(r: Array) -> Array:
-    if r.size and r.max() > _LARGEST_EXPONENT:
-        r[r > _LARGEST_EXPONENT] = np.inf
-    return np.exp(np.negative(r, out=r), out=r)
+    return np.exp(np.multiply(r, -1, out=r), out=r)
 
 
 def _spherical(r: Array) -> Array:

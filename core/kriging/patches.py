@@ -12,16 +12,20 @@ from ..arrays import Array
 from ..blocks import map_blocks, slices
 from ..feedback import SILENT, Feedback
 from .cover import Cover
+from .groups import Groups
 from .inverse import Inverse, normal_equations, solve_trend
 from .problem import Coefficients, Places, Prediction, Problem
 from .subsets import compact_blocks, spread_sample
 from .system import MANY_PLACES, System
 
-PATCH_SIZE = 128
+PATCH_SIZE = 96
 EXACT_UP_TO = 400
 KEPT_BYTES = 256 << 20
-_OVERVIEW, _BLOCK, _ANCHORS = 256, 96, 24
+_OVERVIEW, _BLOCK, _ANCHORS = 160, 96, 24
 _TILES_PER_TASK = 16
+# A smooth field loses little by grouping. So its tiles' circles hold more stations, its patches fewer groups, both in
+# patch sizes, and stations on the fringe, of less weight than this, need not come singly.
+_SMOOTH_FILL, _SMOOTH_SIZE, _FRINGE = 1.7, 0.85, 0.15
 
 
 def solve(
@@ -30,25 +34,38 @@ def solve(
     patch_size: int = PATCH_SIZE,
     exact_up_to: int = EXACT_UP_TO,
     kept_bytes: int = KEPT_BYTES,
+    smooth: bool = False,
 ) -> System | Patches:
-    """One exact system for a small network, else patches. The cost of a place grows with the square of either size."""
+    """One exact system for a small network, else patches. The cost of a place grows with the square of either size.
+
+    ``smooth`` says that the field varies less between neighbouring stations than their noise does.
+    """
     if len(problem) <= max(exact_up_to, patch_size):
         return System(problem)
-    return Patches(problem, feedback, patch_size, kept_bytes)
+    return Patches(problem, feedback, patch_size, kept_bytes, smooth)
 
 
 class Patches:
     """Answers as a ``System`` does. A patch is factored when first needed, and kept while ``kept_bytes`` allows."""
 
     def __init__(
-        self, problem: Problem, feedback: Feedback = SILENT, patch_size: int = PATCH_SIZE, kept_bytes: int = KEPT_BYTES
+        self,
+        problem: Problem,
+        feedback: Feedback = SILENT,
+        patch_size: int = PATCH_SIZE,
+        kept_bytes: int = KEPT_BYTES,
+        smooth: bool = False,
     ) -> None:
         self.problem = problem
         self._order = np.lexsort([*np.nan_to_num(problem.values).T, *problem.places.xyz.T])
         self._sorted = problem.take(self._order)
-        self._cover = Cover(self._sorted.places.xyz, patch_size)
-        self.coefficients = network_trend(self._sorted, feedback)
-        self._kept: OrderedDict[int, tuple[Array, System]] = OrderedDict()
+        self._cover = Cover(self._sorted.places.xyz, int(patch_size * (_SMOOTH_FILL if smooth else 1)), smooth)
+        self._groups = Groups(self._sorted, feedback)
+        self._reached = list(self._cover.weights(self._sorted.places.xyz))
+        size = int(patch_size * (_SMOOTH_SIZE if smooth else 1))
+        self._members = self._choose_members(size, _FRINGE * smooth, feedback.part(0, 0.5))
+        self.coefficients = network_trend(self._sorted, self._groups.landmarks(_OVERVIEW), feedback.part(0.5, 1))
+        self._kept: OrderedDict[int, System] = OrderedDict()
         self._room, self._lock = kept_bytes, threading.Lock()
 
     def predict(
@@ -61,7 +78,7 @@ class Patches:
         for tile, index, weight in self._cover.weights(places.xyz):
             feedback.check()
             own = features.take(index, axis=1).T, trend.take(index, axis=1).T
-            mean, spread = self._patch(tile)[1].rows(*own, variance, feedback, quick)
+            mean, spread = self._patch(tile).rows(*own, variance, feedback, quick)
             rows = np.concatenate([np.ones((1, len(index))), mean, *([] if spread is None else [spread])])
             rows *= weight
             _add_rows(sums, index, rows.T)
@@ -70,8 +87,7 @@ class Patches:
 
     def leave_one_out(self, feedback: Feedback = SILENT) -> Prediction:
         """The blend, at each station, of what the patches there estimate without it."""
-        reached = list(self._cover.weights(self._sorted.places.xyz))
-        tasks = [reached[part] for part in slices(len(reached), _TILES_PER_TASK)]
+        tasks = [self._reached[part] for part in slices(len(self._reached), _TILES_PER_TASK)]
         sums = np.zeros((3, *self.problem.values.shape))
         for results in map_blocks(lambda task: [self._left_out(*tile, feedback) for tile in task], tasks, feedback):
             for index, terms in results:
@@ -81,39 +97,48 @@ class Patches:
 
     def _left_out(self, tile: int, index: Array, weight: Array, feedback: Feedback) -> tuple[Array, Array]:
         feedback.check()
-        members, system = self._patch(tile)
-        position = np.minimum(np.searchsorted(members, index), len(members) - 1)
-        mean, variance = system.leave_one_out()
+        members, singles = self._members[tile], self._groups.single[index]
+        position = np.minimum(np.searchsorted(members, singles), len(members) - 1)
+        mean, variance = self._patch(tile).leave_one_out()
         terms = np.stack([np.ones_like(mean), mean, np.asarray(variance)])[:, position]
-        # A station is no member of a patch that reaches it only if more than a patchful share its spot.
-        usable = np.isfinite(terms[1]) & (members[position] == index)[:, None]
+        # On a patch's fringe a station may be part of a group, and cannot be left out there.
+        usable = np.isfinite(terms[1]) & (members[position] == singles)[:, None]
         return index, np.where(usable, terms * weight[:, None], 0.0)
 
-    def _patch(self, tile: int) -> tuple[Array, System]:
+    def _choose_members(self, patch_size: int, fringe: float, feedback: Feedback) -> list[Array]:
+        cover, inside = self._cover, [np.zeros(0, dtype=int)] * len(self._cover)
+        for tile, index, weight in self._reached:
+            inside[tile] = index[weight > fringe]
+
+        def choose(part: slice) -> list[Array]:
+            return self._groups.seen_from(cover.middle[part], cover.radius[part], inside[part], patch_size)
+
+        return [members for part in map_blocks(choose, slices(len(cover), 64), feedback) for members in part]
+
+    def _patch(self, tile: int) -> System:
         with self._lock:
             if tile in self._kept:
                 self._kept.move_to_end(tile)
                 return self._kept[tile]
-        members = self._cover.members(tile)
-        patch = members, System(self._sorted.take(members), self.coefficients)
+        patch = System(self._groups.problem.take(self._members[tile]), self.coefficients)
         with self._lock:
             if self._kept.setdefault(tile, patch) is patch:
-                self._room -= patch[1].nbytes
+                self._room -= patch.nbytes
             while self._room < 0 and self._kept:
-                self._room += self._kept.popitem(last=False)[1][1].nbytes
+                self._room += self._kept.popitem(last=False)[1].nbytes
         return patch
 
 
-def network_trend(problem: Problem, feedback: Feedback = SILENT) -> Coefficients:
+def network_trend(problem: Problem, landmarks: Array, feedback: Feedback = SILENT) -> Coefficients:
     """Generalised least squares without the full matrix, after Vecchia (1988).
 
-    An overview of the network counts in full. Each block of the other stations adds what it tells beyond the
+    The ``landmarks`` and a sample count in full, as an overview. Each block of the other stations adds what it tells beyond the
     overview's stations nearest to it.
     """
     xyz, count = problem.places.xyz, problem.values.shape[1]
     if problem.places.trend.shape[1] == 0:
         return Coefficients(np.zeros((count, 0)), np.zeros((count, 0, 0)))
-    overview = spread_sample(xyz, _OVERVIEW)
+    overview = np.union1d(landmarks, spread_sample(xyz, _OVERVIEW))
     others, tree = np.setdiff1d(np.arange(len(xyz)), overview), cKDTree(xyz[overview])
 
     def equations(index: Array) -> Array:

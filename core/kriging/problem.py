@@ -34,6 +34,7 @@ class Problem:
     ``values`` is (n, k), NaN where a station lacks a column: a few gaps cost little, many are better solved apart.
     The noise variance of station i in column j is ``noise[i] + nuggets[j]``. Stations with the same label in ``spots``
     are left out together. ``precision`` (p,) shrinks each coefficient towards zero; at 0, or None, it is free.
+    A row that is the mean of ``counts[i]`` stations has only that part of the nugget.
     """
 
     covariance: Covariance
@@ -43,15 +44,16 @@ class Problem:
     spots: Array | None = None
     precision: Array | None = None
     nuggets: Array | None = None
+    counts: Array | None = None
 
     def __len__(self) -> int:
         return len(self.places)
 
     def take(self, index: Array) -> Problem:
         spots = None if self.spots is None else self.spots[index]
-        return replace(
-            self, places=self.places.take(index), values=self.values[index], noise=self.noise[index], spots=spots
-        )
+        counts = None if self.counts is None else self.counts[index]
+        places, values, noise = self.places.take(index), self.values[index], self.noise[index]
+        return replace(self, places=places, values=values, noise=noise, spots=spots, counts=counts)
 
 
 class Prediction(NamedTuple):

@@ -16,7 +16,7 @@ from .drift import STANDARD_LAPSE_K_PER_KM
 from .fitting import spacing_km
 from .model import Model
 from .networks import Network
-from .patches import PATCH_SIZE, Patches
+from .patches import Patches
 from .settings import MOST_STATIONS, Settings
 from .variogram import figure
 
@@ -179,7 +179,9 @@ def _source(settings: Settings) -> str:
 
 def _neighbourhood(models: Sequence[Model], settings: Settings) -> str:
     if any(isinstance(solver, Patches) for model in models for _, solver in model.solvers):
-        return f"Estimates are blended from overlapping patches of {PATCH_SIZE} stations"
+        return (
+            "Estimates are blended from overlapping patches, which take near stations singly and far ones as averages"
+        )
     if settings.neighbours and any(settings.neighbours < len(model.places) for model in models):
         return f"Each estimate uses the nearest {counted(settings.neighbours, 'station')}"
     return "Each estimate uses all stations"

@@ -11,9 +11,10 @@ from ..blocks import slices
 from ..feedback import SILENT, Feedback
 from .inverse import Inverse, normal_equations, solve_trend
 from .problem import Coefficients, Places, Prediction, Problem
+from .products import Products
 
 # Covariances computed at a time: few enough to stay in the processor's cache.
-_CHUNK_ELEMENTS = 1 << 16
+_CHUNK_ELEMENTS = 96 << 10
 _LEAST_CHUNK = 256
 # Fewer places than this gain nothing from single precision.
 MANY_PLACES = 4096
@@ -37,7 +38,7 @@ class System:
         self._trend_dual = inverse.times(trend[None]) @ self._root
         self._diagonal = inverse.diagonal()
         self._single_suffices = self._rounding_is_harmless(residuals)
-        self._operators: dict[Any, tuple[Array, Array, Array]] = {}
+        self._products: dict[Any, Products] = {}
 
     @property
     def nbytes(self) -> int:
@@ -57,23 +58,22 @@ class System:
         """As ``predict``, but (columns, places), and the variance in the working precision."""
         quick = len(features) >= MANY_PLACES if quick is None else quick
         dtype = np.float32 if quick and self._single_suffices else np.float64
-        count, stations, covariance = len(self._dual), self.problem.places.features, self.problem.covariance
-        operator, on_trend, signs = self._operator(dtype)
-        mean = self.coefficients.mean @ trend.T
-        spread = np.empty(mean.shape, dtype) if variance else None
-        for number, part in enumerate(slices(len(features), max(_CHUNK_ELEMENTS // len(stations), _LEAST_CHUNK))):
+        if dtype not in self._products:
+            self._products[dtype] = Products(self._inverse, self._dual, self._trend_dual, self._root, dtype)
+        products, stations, covariance = self._products[dtype], self.problem.places.features, self.problem.covariance
+        linear, squared = products.allocate(len(features), variance)
+        pieces = -(-len(features) // max(_CHUNK_ELEMENTS // len(stations), _LEAST_CHUNK))
+        for number, part in enumerate(slices(len(features), -(-len(features) // max(pieces, 1)) or 1)):
             if number % 8 == 7:
                 feedback.check()
-            product = operator[: None if variance else count] @ covariance.between(stations, features[part], dtype)
-            mean[:, part] += product[:count]
-            if spread is not None:
-                terms = product[count:]
-                terms[: len(on_trend)] -= on_trend @ trend[part].T
-                spread[:, part] = signs @ np.square(terms, out=terms)
-        if spread is not None:
-            spread += covariance.variance(features)
-            np.maximum(spread, 0, out=spread)
-        return mean, spread
+            products.apply(covariance.between(stations, features[part], dtype), linear, squared, part)
+        mean = np.dot(self.coefficients.mean, trend.T)
+        mean += linear[: len(mean)]
+        if squared is None:
+            return mean, None
+        spread = products.variance_change(linear, squared, trend)
+        spread += covariance.variance(features)
+        return mean, np.broadcast_to(np.maximum(spread, 0, out=spread), mean.shape)
 
     def leave_one_out(self, feedback: Feedback = SILENT) -> Prediction:
         """Each station from the others, its twins left out too (Dubrule 1983); NaN where they do not fix the trend."""
@@ -98,23 +98,6 @@ class System:
         error = (spread @ (self._dual[:, twins] * present)[:, :, None])[:, :, 0]
         return error, np.where(present, np.einsum("kii->ki", spread), np.nan)
 
-    def _operator(self, dtype: Any) -> tuple[Array, Array, Array]:
-        """Rows that turn covariances into means and into terms, whose squares, weighted by ``signs``, sum to variances.
-
-        The first terms are the trend's, from which ``on_trend`` times a place's trend columns is taken.
-        """
-        if dtype not in self._operators:
-            inverse, kinds = self._inverse, len(self._trend_dual)
-            trend, trend_signs = _stacked(self._trend_dual, kinds)
-            gaps, gap_signs = _stacked(inverse.gaps, kinds)
-            used = gaps.any(axis=1)
-            operator = np.concatenate([self._dual, trend, gaps[used], inverse.basis], dtype=dtype)
-            gain = np.broadcast_to(inverse.gain, (kinds, len(inverse.basis)))
-            signs = np.concatenate([trend_signs, gap_signs[:, used], -gain], axis=1, dtype=dtype)
-            roots = np.broadcast_to(self._root, (kinds, *self._root.shape[1:]))
-            self._operators[dtype] = operator, _stacked(roots, kinds)[0], signs
-        return self._operators[dtype]
-
     def _rounding_is_harmless(self, residuals: Array) -> bool:
         """Whether single precision moves estimates and variances by less than about 1e-4 of the kriging error's."""
         sill = float(np.max(self.problem.covariance.variance(self.problem.places.features)))
@@ -126,13 +109,6 @@ class System:
 
 def _alike(roots: Array) -> bool:
     return bool((roots == roots[0]).all())
-
-
-def _stacked(vectors: Array, kinds: int) -> tuple[Array, Array]:
-    """(kinds, n, q) as rows, and which kind of column each row belongs to."""
-    count, length, each = vectors.shape
-    rows = vectors.transpose(0, 2, 1).reshape(count * each, length)
-    return rows, np.repeat(np.eye(kinds) if count == kinds else np.ones((kinds, 1)), each, axis=1)
 
 
 def _twins(spots: Array | None) -> list[Array]:
