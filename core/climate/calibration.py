@@ -16,9 +16,10 @@ _NODES_ACROSS = 160
 # A wild station widens the errors no more than one that is missed by this many standard errors.
 _LARGEST_SCORE = 4.0
 # How many stations' worth of evidence the model itself counts for: around a place, overall, and on the tails.
-_LOCAL_PRIOR, _OVERALL_PRIOR, _TAIL_PRIOR = 10.0, 10.0, 60.0
-# The parameters have seen the stations that are left out, which flatters about as much as fitting this many means.
-_OPTIMISM = 18.0
+_LOCAL_PRIOR, _OVERALL_PRIOR, _TAIL_PRIOR = 10.0, 4.0, 60.0
+# The parameters have seen the stations that are left out. In networks of n real stations, the squared error at new
+# places was larger than theirs by about this over n + 12.
+_OPTIMISM = 38.0
 
 
 class Calibration:
@@ -35,7 +36,7 @@ class Calibration:
         self._slope = _log_slope(squares, levels) if by_level else 0.0
         squares /= self._by_level(levels)
         overall = (squares.sum() + _OVERALL_PRIOR) / (count + _OVERALL_PRIOR)
-        self._overall = overall * (1 + _OPTIMISM / (count + _OPTIMISM / 2))
+        self._overall, self._unseen = overall, 1 + _OPTIMISM / (count + 12)
 
         tree, box = cKDTree(stations.xyz), Lattice.around(stations, 4 * spacing_km)
         self._local_at_stations = _local_mean(tree, squares / overall, stations.xyz, skip=1)
@@ -50,7 +51,7 @@ class Calibration:
 
     def factor(self, sites: Sites, levels: Array) -> Array:
         local = np.exp(self._lattice.read(self._local, sites)[:, 0] * self._lattice.nearness(sites))
-        return np.sqrt(self._overall * local * self._by_level(levels))
+        return np.sqrt(self._overall * self._unseen * local * self._by_level(levels))
 
     def left_out_factor(self, levels: Array) -> Array:
         """At each station, without its own miss."""

@@ -145,7 +145,7 @@ class ClimateMap:
             top_m = stations.sites.elevation_m.max()
             if self.relief_.summit_m > top_m + _FAR_ABOVE_M:
                 feedback.warn(
-                    f"The ground rises to {self.relief_.summit_m:,.0f} m and the highest station stands at "
+                    f"The ground rises to at least {self.relief_.summit_m:,.0f} m and the highest station stands at "
                     f"{top_m:,.0f} m. Above it the map is extrapolated, and its error grows."
                 )
 

@@ -37,11 +37,6 @@ class Findings:
         return _root_mean_square(self._left_out.value - self._observed)
 
     @property
-    def coverage(self) -> float:
-        """The share of stations inside their left-out 90 % interval."""
-        return float(np.mean((self._observed >= self._left_out.lower) & (self._observed <= self._left_out.upper)))
-
-    @property
     def noise(self) -> float:
         column = self._column
         deviation = np.sqrt(column.model.noise_variance(column.rows, column.theta)) * column.scale.unit
@@ -94,7 +89,7 @@ class Findings:
             self._range_words(),
             f"a station's own noise is {self.noise:.2g}",
             self._effect_words(),
-            f"the cross-validated error is {self.rmse:.3g}, with {self.coverage:.0%} inside the 90 % interval",
+            f"the cross-validated error is {self.rmse:.3g}",
         ]
         return f"'{self.field}': {'; '.join(part for part in parts if part)}."
 

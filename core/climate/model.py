@@ -17,7 +17,7 @@ from ..arrays import Array
 from ..kriging.covariance import distances
 from ..kriging.models import Curve
 from ..kriging.problem import Places
-from .predictors import Predictors
+from .predictors import SIDES, Predictors
 
 MATERN = Curve("matern", 1.5)
 # As a share of the values' variance. It keeps every matrix well away from singular.
@@ -60,20 +60,22 @@ class Model:
         self.names: list[str] = []
         self._priors: list[tuple[float, float, float]] = []
         extras = list(predictors.extras)
-        rugged = {"rugged": (1.0, 0.3)}
-        self.noise = self._link("noise", {"one": (0.15, 1.0), **rugged}, 0.4)
-        likeness = {"position": (0.2, 1.0), "km": (0.8, 1.0), "latitude": (0.12, 1.0)}
+        # How much a field or the noise varies is itself log-linear in these.
+        gain = {"rugged": (1.15, 0.3), "sea 1": (1.0, 0.2), "polar": (1.0, 0.3), **dict.fromkeys(SIDES, (1.0, 0.15))}
+        self.noise = self._link("noise", {"one": (0.15, 1.0), **gain}, 0.4)
+        # Places are alike when they are near each other, and also when their heights and terrain are.
+        likeness = {"position": (0.08, 0.8), "km": (0.8, 0.8), "latitude": (0.08, 0.8)}
         self.fields = {
             "regional": self._field(
-                "regional", {**likeness, **dict.fromkeys(extras, (0.1, 1.0))}, {"one": (0.4, 1.0)}, rugged
+                "regional", {**likeness, **dict.fromkeys(extras, (0.14, 0.9))}, {"one": (0.4, 1.0)}, gain
             ),
             "broad": self._field(
                 "broad",
                 {"position": (0.1, 1.0), "latitude": (0.06, 1.0)},
                 {"one": (0.3, 1.0), "height": (0.25, 1.0)},
-                rugged,
+                gain,
             ),
-            "local": self._field("local", {"position": (1.5, 0.7), "km": (1.5, 0.7)}, {"one": (0.12, 1.0)}, rugged),
+            "local": self._field("local", {"position": (1.7, 0.6), "km": (1.3, 0.6)}, {"one": (0.12, 1.0)}, gain),
         }
         shrunk = {key: (0.3, 1.2) if key.startswith("covariate") else (0.05, 1.0) for key in extras}
         self.trend = self._link("trend", {"one": (3.0, 0.01), "height": (0.7, 0.8), "plane": (0.6, 1.0), **shrunk}, 0.0)

@@ -15,6 +15,7 @@ from .relief import KINDS, Relief
 # Stations whose heights spread less than this must not set the size of a change over kilometres.
 _LEAST_HEIGHT_SPREAD_KM = 0.25
 _SMOOTH_GROUND_KM = 0.03
+SIDES = ("side x", "side y", "side z")
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,9 @@ class Setting:
 class Predictors:
     """``rows`` gives (rows, places), scaled by the stations. ``groups`` names the rows that share their parameters.
 
-    "one", "position" and "latitude" (in station spacings) and "plane" (in the network's radius) are always there;
-    "km" and "height" (in the stations' spread) and "rugged" may be. ``extras`` are terrain variables and covariates.
+    Always there are "one", "position" and "latitude" (in station spacings), "plane" (in the network's radius), "polar"
+    (nearness to either pole) and ``SIDES`` (of the network). "km", "height" (in the stations' spread) and "rugged" may
+    be. ``extras`` gives the words for the groups that are terrain variables or covariates.
     """
 
     def __init__(self, stations: Setting, relief: Relief | None, covariate_names: tuple[str, ...]) -> None:
@@ -47,7 +49,8 @@ class Predictors:
         self._centre_km, self._centre_deg = xyz_km.mean(axis=0), float(stations.sites.lat_deg.mean())
         self._radius_km = max(float(np.sqrt(xyz_km.var(axis=0).sum())), self.spacing_km / 2)
         self.width_km = 2 * float(np.linalg.norm(xyz_km - self._centre_km, axis=1).max())
-        names = ["one", *["position"] * 3, "latitude", *["plane"] * 3]
+        self._polar = float(np.mean(stations.sites.xyz[:, 2] ** 2))
+        names = ["one", *["position"] * 3, "latitude", *["plane"] * 3, "polar", *SIDES]
         if stations.heights_km is not None:
             self._mean_km = float(stations.heights_km.mean())
             self.height_unit_km = max(float(stations.heights_km.std()), _LEAST_HEIGHT_SPREAD_KM)
@@ -70,7 +73,8 @@ class Predictors:
         latitude = (sites.lat_deg - self._centre_deg) * (KM_PER_DEGREE / self.spacing_km)
         # A slope across the network levels off beyond it.
         plane = 4 * np.tanh(offset_km / (4 * self._radius_km))
-        rows = [np.ones(len(sites)), offset_km / self.spacing_km, latitude, plane]
+        polar = 3 * (sites.xyz[:, 2] ** 2 - self._polar)
+        rows = [np.ones(len(sites)), offset_km / self.spacing_km, latitude, plane, polar, 1.7 * np.tanh(plane)]
         if places.heights_km is not None:
             rows += [places.heights_km - self._mean_km, (places.heights_km - self._mean_km) / self.height_unit_km]
         extras = self._raw(places)

@@ -84,4 +84,4 @@ def _middle_and_spread(values: Array) -> tuple[float, float]:
     """Mean and standard deviation, after pulling in what lies far beyond the bulk."""
     low, high = np.quantile(values, [0.1, 0.9], method="nearest")
     tame = np.clip(values, low - 2 * (high - low), high + 2 * (high - low)) if high > low else values
-    return float(tame.mean()), float(tame.std()) or 1.0
+    return float(tame.mean()), float(tame.std(ddof=min(1, len(tame) - 1))) or 1.0
