@@ -101,17 +101,21 @@ class ProjectedChart(Chart):
             for edge in self._reach.origin[0] + np.array([-0.5, 0.5]) * self._width:
                 images[np.abs(images[:, 0] - edge) < self._cut_width, 0] = edge
         drawn = both.moved(images).keep_points(np.isfinite(images[:, 0])).without_repeats()
-        if self._lattice.turn is None:
-            return drawn
         if paths.owners is None:
-            return joined_lines(drawn)
-        return dissolved(drawn, np.isin(drawn.points[:, 0], images[x == self._lattice.turn[0], 0]))
+            return drawn if self._lattice.turn is None else joined_lines(drawn)
+        if self._lattice.turn is not None:
+            drawn = dissolved(drawn, np.isin(drawn.points[:, 0], images[x == self._lattice.turn[0], 0]))
+        # A hole at the antipode of an azimuthal map becomes its rim.
+        return drawn.largest_first()
 
     def _halve(self, first: Array, last: Array) -> tuple[Array, Array]:
         middle = self._with_images((first[:, :2] + last[:, :2]) / 2)
         step = np.abs(last[:, :2] - first[:, :2]) / self._longest
         strays = distance_from_segment(middle[:, 2:], first[:, 2:], last[:, 2:]) > self._tolerance
-        return middle, strays | (step[:, 0] > 1) | (step[:, 1] > 1)
+        # A segment that brushes a singular point swings round it in one of its halves, and its middle does not stray.
+        before, after = (np.hypot(*(middle[:, 2:] - end[:, 2:]).T) for end in (first, last))
+        lopsided = np.abs(before - after) > np.maximum((before + after) / 2, 10 * self._tolerance)
+        return middle, strays | lopsided | (step[:, 0] > 1) | (step[:, 1] > 1)
 
     def _with_images(self, points: Array) -> Array:
         images = [self._images(points[part]) for part in slices(len(points), _POINTS_AT_ONCE)]

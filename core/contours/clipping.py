@@ -13,8 +13,9 @@ from ..grid import Extent
 from .joining import joined_lines
 from .lattice import Lattice
 from .paths import Paths, densified
-from .shapes import lines_of, only_polygons, polygons_of, to_shape, valid_polygons
+from .shapes import lines_of, only_polygons, polygons_of, to_shape
 from .tears import CUT_SHARE
+from .validity import valid_polygons, with_holes
 
 _TILES = 256
 
@@ -47,11 +48,15 @@ class Clip:
         if self._area.is_empty or not len(paths):
             return paths.select(np.zeros(len(paths), bool))
         crossed, inside = self._tiles.classify(paths)
-        parts = [paths.select(inside & ~crossed)]
+        # A hole lies within the box of its shell, so it is crossed only if that is.
+        shell = np.flatnonzero(paths.shells)[paths.shells.cumsum() - 1]
+        parts = [paths.select((inside & ~crossed)[shell])]
         if crossed.any() and paths.owners is None:
             parts.append(joined_lines(lines_of(to_shape(paths.select(crossed)).intersection(self._area))))
         elif crossed.any():
-            parts.append(polygons_of(valid_polygons(paths.select(crossed)).intersection(self._area)))
+            cut = polygons_of(valid_polygons(paths.select(crossed)).intersection(self._area))
+            spared = Paths(paths.points, paths.starts).select(crossed[shell] & ~crossed & inside)
+            parts.append(with_holes(cut, spared))
         return Paths.together([part.oriented() for part in parts])
 
 
@@ -77,15 +82,14 @@ class _Tiles:
         self._inside = passes.cumsum(axis=0) % 2 == 1
 
     def classify(self, paths: Paths) -> tuple[Array, Array]:
-        """Which paths the outline may cross and, of the others, which lie inside. Holes follow their shell."""
+        """Which paths the outline may cross and, of the others, which lie inside."""
         (west, south), (east, north) = (
             np.clip(_tile((extreme.reduceat(paths.points, paths.starts[:-1]) - self._origin) / self._size), 1, _TILES).T
             for extreme in (np.minimum, np.maximum)
         )
         before = self._touched_before
         touched = before[east + 1, north + 1] - before[west, north + 1] - before[east + 1, south] + before[west, south]
-        shell = np.flatnonzero(paths.shells)[paths.shells.cumsum() - 1]
-        return touched[shell] > 0, self._inside[west, south][shell]
+        return touched > 0, self._inside[west, south]
 
 
 def _tile(position: Array) -> Array:

@@ -22,8 +22,9 @@ from .lattice import Lattice
 from .masking import mask_on_lattice
 from .nodes import Nodes
 from .paths import Paths
-from .shapes import polygons_of, single_lines, valid_polygons
+from .shapes import polygons_of, single_lines
 from .tracing import Tracing
+from .validity import valid_polygons
 
 # In cells. A line shorter than this only marks a node on the edge that equals the level.
 _SHORTEST_LINE = 1e-3
@@ -60,27 +61,27 @@ class Drawing:
         """The LineStrings of each level, and one shape, perhaps empty, for each band below, between and above them."""
         tracing = Tracing(nodes, levels, span, lines, bands)
         tracing.run(feedback.part(0, 0.4))
-        clip = cancellable(partial(self._clip, tracing), feedback)
-        steps = [partial(self._lines, tracing, clip, index, feedback) for index in range(len(levels) * lines)]
-        steps += [partial(self._band, tracing, clip, index, feedback) for index in range((len(levels) + 1) * bands)]
-        shapes = []
-        for done, step in enumerate(steps):
-            feedback.progress(0.4 + 0.6 * done / len(steps))
-            shapes.append(cancellable(step, feedback))
-        return shapes[: len(levels) * lines], shapes[len(levels) * lines :]
+        counts = len(levels) if lines else 0, len(levels) + 1 if bands else 0
+        return cancellable(partial(self._shapes, tracing, *counts, feedback.part(0.4, 1)), feedback)
+
+    def _shapes(
+        self, tracing: Tracing, levels: int, bands: int, feedback: Feedback
+    ) -> tuple[list[list[Any]], list[Any]]:
+        clip, lines, polygons = self._clip(tracing), [], []
+        for index in range(levels):
+            feedback.progress(index / (levels + bands))
+            paths = self._finished(tracing.take_lines(index), clip, feedback)
+            lines.append(single_lines(paths.select(paths.lengths() > self._shortest), feedback))
+        for index in range(bands):
+            feedback.progress((levels + index) / (levels + bands))
+            polygons.append(valid_polygons(self._finished(tracing.take_band(index), clip, feedback).oriented()))
+        return lines, polygons
 
     def _clip(self, tracing: Tracing) -> Clip | None:
         outlines = list(self._outlines)
         if (cover := tracing.cover()) is not None:
             outlines.append(valid_polygons(cover.moved(self._lattice.in_plane(cover.points))))
         return Clip.to_outlines(outlines, self._lattice) if outlines else None
-
-    def _lines(self, tracing: Tracing, clip: Clip | None, index: int, feedback: Feedback) -> list[Any]:
-        lines = self._finished(tracing.take_lines(index), clip, feedback)
-        return single_lines(lines.select(lines.lengths() > self._shortest), feedback)
-
-    def _band(self, tracing: Tracing, clip: Clip | None, index: int, feedback: Feedback) -> Any:
-        return valid_polygons(self._finished(tracing.take_band(index), clip, feedback).oriented())
 
     def _finished(self, traced: Paths, clip: Clip | None, feedback: Feedback) -> Paths:
         paths = traced

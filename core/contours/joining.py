@@ -30,14 +30,13 @@ def dissolved(rings: Paths, on_seam: Array) -> Paths:
         return rings
     ring_of = np.searchsorted(rings.starts, twins, side="right") - 1
     merged = _components(int(rings.owners[-1]) + 1, rings.owners[ring_of])[rings.owners]
-    cuts = defaultdict(list)
-    for ring, edge in sorted(zip(ring_of.ravel().tolist(), twins.ravel().tolist())):
-        cuts[ring].append(edge - rings.starts[ring])
+    cuts = np.sort(twins.ravel())
+    first_cut = np.searchsorted(cuts, rings.starts)
     affected = np.isin(merged, merged[ring_of[:, 0]])
     whole, pieces = defaultdict(list), defaultdict(list)
     for ring in np.flatnonzero(affected).tolist():
-        if ring in cuts:
-            pieces[merged[ring]] += _between_cuts(rings[ring], cuts[ring])
+        if len(own := cuts[first_cut[ring] : first_cut[ring + 1]]):
+            pieces[merged[ring]] += _between_cuts(rings[ring], own - rings.starts[ring])
         else:
             whole[merged[ring]].append(rings[ring])
     polygons = [_polygon(whole[key] + [_laid(own, chain) for chain in _chains(own)]) for key, own in pieces.items()]
@@ -47,14 +46,13 @@ def dissolved(rings: Paths, on_seam: Array) -> Paths:
 def _twin_edges(rings: Paths, on_seam: Array) -> Array:
     """Pairs of edges, each given by the index of its first point."""
     edges = np.flatnonzero(rings.continues[:-1] & on_seam[:-1] & on_seam[1:])
-    waiting: dict[tuple[float, ...], int] = {}
-    twins = []
-    for edge, (x0, y0), (x1, y1) in zip(edges.tolist(), rings.points[edges].tolist(), rings.points[edges + 1].tolist()):
-        if (x1, y1, x0, y0) in waiting:
-            twins.append((waiting.pop((x1, y1, x0, y0)), edge))
-        else:
-            waiting[x0, y0, x1, y1] = edge
-    return np.array(twins, dtype=int)
+    (x0, y0), (x1, y1) = rings.points[edges].T, rings.points[edges + 1].T
+    forward = (x0 < x1) | ((x0 == x1) & (y0 < y1))
+    ends = np.where(forward, [x0, y0, x1, y1], [x1, y1, x0, y0])
+    order = np.lexsort([forward, *ends])
+    ends, forward, edges = ends[:, order], forward[order], edges[order]
+    pairs = np.flatnonzero((ends[:, :-1] == ends[:, 1:]).all(axis=0) & ~forward[:-1] & forward[1:])
+    return np.column_stack([edges[pairs], edges[pairs + 1]])
 
 
 def _components(count: int, pairs: Array) -> Array:
@@ -67,13 +65,14 @@ def _components(count: int, pairs: Array) -> Array:
             item = leader[item]
         return item
 
-    for one, other in set(map(tuple, pairs.tolist())):
+    for pair in np.unique(pairs[:, 0] * count + pairs[:, 1]).tolist():
+        one, other = divmod(pair, count)
         leader[find(one)] = find(other)
     return np.array([find(item) for item in range(count)])
 
 
-def _between_cuts(ring: Array, edges: Sequence[int]) -> list[Array]:
-    pieces = [ring[before + 1 : after + 1] for before, after in zip(edges, edges[1:]) if after > before + 1]
+def _between_cuts(ring: Array, edges: Array) -> list[Array]:
+    pieces = [ring[edges[gap] + 1 : edges[gap + 1] + 1] for gap in np.flatnonzero(np.diff(edges) > 1)]
     around_start = np.concatenate([ring[edges[-1] + 1 : -1], ring[: edges[0] + 1]])
     return [*pieces, around_start] if len(around_start) > 1 else pieces
 
@@ -105,5 +104,4 @@ def _laid(pieces: Sequence[Array], chain: Sequence[int]) -> Array:
 def _polygon(rings: Sequence[Array]) -> Paths:
     """The rings of one connected area: the largest is its shell."""
     rings = [ring for ring in rings if len(ring) >= 4]
-    order = np.argsort(-np.abs(Paths.of(rings).areas()), kind="stable")
-    return Paths.of([rings[index] for index in order], np.zeros(len(rings)))
+    return Paths.of(rings, np.zeros(len(rings))).largest_first()

@@ -17,7 +17,8 @@ from ..projection import projection
 from .chart import ProjectedChart, same_crs
 from .clipping import Clip
 from .lattice import Lattice
-from .shapes import only_polygons, polygons_of, valid_polygons
+from .shapes import only_polygons, polygons_of
+from .validity import valid_polygons
 
 # The mask is projected as precisely as the contours of a raster this wide.
 _CELLS = 4096

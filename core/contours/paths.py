@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -45,6 +45,15 @@ class Paths:
 
     def __getitem__(self, index: int) -> Array:
         return self.points[self.starts[index] : self.starts[index + 1]]
+
+    def __iter__(self) -> Iterator[Array]:
+        return (self[index] for index in range(len(self)))
+
+    def polygon(self, shell: int) -> Paths:
+        """The shell of this number, with its holes."""
+        end = shell + 1 if self.owners is None else int(np.searchsorted(self.owners, self.owners[shell], "right"))
+        starts = self.starts[shell : end + 1]
+        return Paths(self.points[starts[0] : starts[-1]], starts - starts[0], np.zeros(end - shell, int))
 
     @property
     def sizes(self) -> Array:
@@ -117,6 +126,15 @@ class Paths:
         index = np.arange(len(self.points))
         mirrored = np.repeat(self.starts[:-1] + self.starts[1:] - 1, self.sizes) - index
         return self.moved(self.points[np.where(np.repeat(wrong, self.sizes), mirrored, index)])
+
+    def largest_first(self) -> Paths:
+        """With each polygon's largest ring as its shell."""
+        if self.owners is None:
+            return self
+        order = np.lexsort((-np.abs(self.areas()), self.owners))
+        if self.shells[order[self.shells]].all():
+            return self
+        return Paths.of([self[index] for index in order], self.owners)
 
     def _sum_by_path(self, of_steps: Array) -> Array:
         if not len(self):

@@ -6,10 +6,9 @@ import struct
 from typing import Any
 
 import numpy as np
+import shapely
 from shapely import wkb
-from shapely.geometry import LineString, Polygon
-from shapely.ops import unary_union
-from shapely.validation import explain_validity, make_valid
+from shapely.geometry import LineString
 
 from ..arrays import Array
 from ..blocks import slices
@@ -58,28 +57,14 @@ def only_polygons(shape: Any) -> Any:
     return shape if shape.geom_type in ("Polygon", "MultiPolygon") else to_shape(polygons_of(shape))
 
 
-def valid_polygons(rings: Paths) -> Any:
-    """A valid shape. Rings touch themselves between voids, and may cross where a projection squeezes a band flat."""
-    shape = to_shape(rings)
-    if _is_valid(shape):
-        return shape
-    # This keeps what the rings go round in their own direction, and is quick, but now and then loses a part.
-    mended = shape.buffer(0)
-    if abs(mended.area - shape.area) <= 1e-4 * abs(shape.area) and _is_valid(mended):
-        return mended
-    return only_polygons(unary_union([_mended(polygon) for polygon in shape.geoms]))
+def holds(shape: Any, points: Array) -> Array:
+    """Which points lie inside."""
+    if hasattr(shapely, "contains_xy"):
+        shapely.prepare(shape)
+        return shapely.contains_xy(shape, *points.T)
+    from shapely import vectorized
 
-
-def _is_valid(shape: Any) -> bool:
-    # ``is_valid`` logs every fault in shapely 1.8.
-    return bool(explain_validity(shape) == "Valid Geometry")
-
-
-def _mended(polygon: Any) -> Any:
-    if _is_valid(polygon):
-        return polygon
-    shell, *holes = (only_polygons(make_valid(Polygon(ring))) for ring in (polygon.exterior, *polygon.interiors))
-    return shell.difference(unary_union(holes)) if holes else shell
+    return vectorized.contains(shape, *np.ascontiguousarray(points.T))
 
 
 def _parts(shape: Any, wanted: int) -> list[list[Array]]:

@@ -8,7 +8,7 @@ quartered, which follows curves and closes in on the tips of tears. Coordinates 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -32,10 +32,10 @@ _JUMP_KM = 2.0
 _HAIR, _THREAD = 2.0**-26, 2.0**-12
 CUT_SHARE = 4 * _THREAD / _MESHES
 """What a cut takes away stays within this share of the extent from the break."""
-_PRECISION = _HAIR / 8
+_PRECISION, _SPECK = _HAIR / 8, 32 * _THREAD
 # A mesh that holds the antipode of an azimuthal map is turned inside out, and covers much of the map.
 _INSIDE_OUT_KM2 = 1e6
-_MOST_MESHES, _MOST_TINY_MESHES, _MOST_INTERVALS = 10_000, 200, 200_000
+_MOST_MESHES, _MOST_INTERVALS, _CUSP_DEPTH = 10_000, 200_000, 7
 _CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
 # Each side as its first corner and its direction, and the mesh beyond it.
 _SIDES = np.array([(0, 0, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1)])
@@ -52,8 +52,10 @@ def unbroken_part(image: Image, extent: Extent, feedback: Feedback) -> Any | Non
     cuts = net.cuts()
     if not cuts:
         return None if net.shows(np.full((1, 2), _MESHES / 2))[0] else MultiPolygon()
+    # A speck of a cut is an antipode, where coordinates are erratic; it needs a wide berth.
+    cuts = [cut.envelope.buffer(_SPECK, 4) if cut.length < 8 * _SPECK else cut for cut in _polygons(unary_union(cuts))]
     rest = box(0, 0, _MESHES, _MESHES).difference(unary_union(cuts))
-    pieces = [piece for piece in getattr(rest, "geoms", [rest]) if piece.area > 100 * _THREAD**2]
+    pieces = [piece for piece in _polygons(rest) if piece.area > 100 * _THREAD**2]
     shown = [piece for piece in pieces if net.shows(np.array(piece.representative_point().coords))[0]]
     return affine_transform(MultiPolygon(shown), [mesh[0], 0, 0, mesh[1], *origin]) if shown else MultiPolygon()
 
@@ -63,6 +65,7 @@ class _Net:
         self._image, self._feedback = image, feedback
         self._links: dict[float, list[list[list[float]]]] = {_HAIR: [], _THREAD: []}
         self._settled: set[tuple[int, int, int]] = set()
+        self._blots: list[Any] = []
         self._handedness = 0.0
 
     def shows(self, points: Array) -> Array:
@@ -71,34 +74,42 @@ class _Net:
     def cuts(self) -> list[Any]:
         """Thin polygons that cover every break."""
         meshes = [(i, j) for i in range(_MESHES) for j in range(_MESHES)]
-        depth, blots = 0, []
+        depth = 0
         while meshes:
-            size = 0.5**depth
             breaks = self._all_breaks(meshes, depth)
-            inside_out = self._inside_out([mesh for mesh in meshes if mesh not in breaks], size)
+            inside_out = self._inside_out([mesh for mesh in meshes if mesh not in breaks], 0.5**depth)
             unsolved = self._link(breaks, depth)
-            if size <= 8 * _HAIR or len(unsolved) > (_MOST_MESHES if size > _THREAD else _MOST_TINY_MESHES):
-                blots += [_blot(mesh, size) for mesh in unsolved]
-                unsolved = []
-            if size <= 8 * _THREAD:
-                blots += [_blot(mesh, size) for mesh in inside_out]
-                inside_out = []
-            meshes = [(2 * i + di, 2 * j + dj) for i, j in unsolved + inside_out for di, dj in _CORNERS.tolist()]
+            # Only the tip of a tear, which one break leads to and none from, is followed to the finest mesh.
+            finest = {mesh: 8 * _HAIR if len(breaks[mesh]) % 2 else _THREAD for mesh in unsolved}
+            finest |= dict.fromkeys(inside_out, 8 * _THREAD)
+            again = [mesh for mesh, size in finest.items() if 0.5**depth > size and len(finest) <= _MOST_MESHES]
+            self._blot(finest.keys() - again, depth)
+            meshes = [(2 * i + di, 2 * j + dj) for i, j in again for di, dj in _CORNERS.tolist()]
             depth += 1
         lines = [(linemerge(links).simplify(width / 8), width) for width, links in self._links.items() if links]
-        return blots + [line.buffer(width, 2) for line, width in lines]
+        return self._blots + [line.buffer(width, 2) for line, width in lines]
+
+    def _blot(self, meshes: Iterable[Mesh], depth: int) -> None:
+        """Cut these meshes out whole."""
+        for i, j in sorted(meshes):
+            self._blots.append(box(*(np.array([i - 0.25, j - 0.25, i + 1.25, j + 1.25]) * 0.5**depth)))
+            self._settled.add((depth, i, j))
 
     def _all_breaks(self, meshes: list[Mesh], depth: int) -> dict[Mesh, list[list[float]]]:
         """The breaks on these meshes' sides, and on those of the neighbours into which a break turns out to lead."""
         breaks: dict[Mesh, list[list[float]]] = defaultdict(list)
         seen = set(meshes)
-        while meshes:
+        # In fine meshes the trail is a cusp, as between Goode's lobes, and may have no end.
+        for _ in range(_MESHES if depth < _CUSP_DEPTH else 3):
             beyond = set()
             for (i, j), side, point in self._side_breaks(meshes, 0.5**depth):
                 breaks[i, j].append(point)
                 beyond.add((i + _BEYOND[side][0], j + _BEYOND[side][1]))
             meshes = [mesh for mesh in sorted(beyond - seen) if self._is_open(mesh, depth)]
             seen.update(meshes)
+            if not meshes:
+                break
+        self._blot(meshes, depth)
         return breaks
 
     def _is_open(self, mesh: Mesh, depth: int) -> bool:
@@ -166,11 +177,10 @@ class _Net:
         return [meshes[index] for index in np.flatnonzero(areas * self._handedness < -_INSIDE_OUT_KM2)]
 
 
+def _polygons(shape: Any) -> list[Any]:
+    return list(getattr(shape, "geoms", [shape]))
+
+
 def _apart(one: Array, other: Array) -> Array:
     """Whether a break can lie between two images: only one exists, or they are a jump apart."""
     return (np.isnan(one[:, 0]) != np.isnan(other[:, 0])) | (np.hypot(*(one - other).T) > _JUMP_KM)
-
-
-def _blot(mesh: Mesh, size: float) -> Any:
-    i, j = mesh
-    return box((i - 0.25) * size, (j - 0.25) * size, (i + 1.25) * size, (j + 1.25) * size)

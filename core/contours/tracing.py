@@ -20,7 +20,7 @@ MOST_VERTICES = 40_000_000
 _LOWERING = 0.9871e-8
 # In cells. A ring thinner than this only marks nodes that equal the level.
 _THINNEST_RING = 1e-4
-# Vertices are rounded to this share of a cell, so that one traced twice comes out the same.
+# Vertices are rounded to this share of a cell, so that one on a row or a column lies exactly on it.
 _GRAIN = 2.0**-34
 _BEYOND_ALL_VALUES = 1e38
 
@@ -66,9 +66,9 @@ class Tracing:
         for index, (lower, upper) in enumerate(zip(self._limits, self._limits[1:])):
             feedback.progress(index / len(self._limits))
             if index < len(self._lines) and lowest < upper < highest:
-                self._lines[index].append(self._counted(_lines(generator, upper)))
+                self._lines[index].append(self._counted(_exact(_lines(generator, upper), strip, upper)))
             if self._bands and lower < upper and lowest < upper and lower < highest:
-                self._bands[index].append(self._counted(_rings(generator, lower, upper)))
+                self._bands[index].append(self._counted(_exact(_rings(generator, lower, upper), strip, lower, upper)))
 
     def _counted(self, paths: Paths) -> Paths:
         self._vertices += len(paths.points)
@@ -119,6 +119,32 @@ def _rings(generator: Any, lower: float, upper: float) -> Paths:
 
 def _rounded(points: Array) -> Array:
     return np.rint(points / _GRAIN) * _GRAIN
+
+
+def _exact(paths: Paths, strip: Strip, *levels: float) -> Paths:
+    """Every crossing worked out again from its edge alone.
+
+    contourpy's last digit depends on the direction of travel, and what two bands or strips share must be identical.
+    """
+    (x, y), values, width = paths.points.T, strip.values.ravel(), strip.values.shape[1]
+    i, j = x.astype(np.intp), y.astype(np.intp)
+    u, v, node = x - i, y - j, (j - strip.first_row) * width + i
+    across, down = u > 0, v > 0
+    start, end = values[node], values[node + across + down * width]
+    step_x, step_y = across.astype(float), down.astype(float)
+    # A diagonal runs from the nearest corner to the centre.
+    inner = np.flatnonzero(across & down)
+    east, south, corner = u[inner] > 0.5, v[inner] > 0.5, node[inner]
+    end[inner] = (start[inner] + values[corner + 1] + values[corner + width] + end[inner]) / 4
+    start[inner] = values[corner + east + south * width]
+    i[inner], j[inner], step_x[inner], step_y[inner] = i[inner] + east, j[inner] + south, 0.5 - east, 0.5 - south
+    rise = np.where(end == start, np.inf, end - start)
+    share = (levels[0] - start) / rise
+    if len(levels) == 2:
+        other, traced = (levels[1] - start) / rise, np.maximum(np.abs(x - i), np.abs(y - j)) * (1 + (across & down))
+        share = np.where(np.abs(other - traced) < np.abs(share - traced), other, share)
+    share = np.clip(share, 0, 1)
+    return paths.moved(np.column_stack([i + share * step_x, j + share * step_y]))
 
 
 def _thin(rings: Paths) -> Array:
