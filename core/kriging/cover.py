@@ -16,7 +16,7 @@ from ..arrays import Array
 # twice as much, and are for smooth surfaces, on which the least difference between patches would show.
 _NARROW, _WIDE = 0.19, 0.43
 # A tile with a corner this many of its radii from all stations touches a void, where every surface is smooth.
-_VOID = 0.6
+_VOID = 0.45
 # About 10 m. More stations than a patch holds may share a spot, so halving has to stop.
 _SMALLEST = 1.5e-6
 # No tile reaches places that lie lower than this above the plane through the globe's centre.

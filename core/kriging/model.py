@@ -116,10 +116,21 @@ class Model:
             arrays = self.places.features[complete], self._columns[complete], self.residuals[complete][:, varies]
             found = fit_variograms(*arrays, settings, len(complete) > SHARING_FROM, feedback)
             for column, fit in zip(np.flatnonzero(varies), found):
-                has = np.isfinite(self.residuals[:, column])
-                steady = steadied(fit.variogram, self.places.take(has), self.residuals[has, column], feedback)
-                fits[column] = fit if steady is fit.variogram else Fit(steady, "steadied")
+                fits[column] = self._steadied(fit, column, feedback)
         return fits
+
+    def _steadied(self, fit: Fit, column: int, feedback: Feedback) -> Fit:
+        has, settings = np.isfinite(self.residuals[:, column]), self._settings
+        places, values = self.places.take(has), self.residuals[has, column]
+        steady = steadied(fit.variogram, places, values, feedback)
+        if steady is fit.variogram:
+            return fit
+        if settings.nugget is not None and settings.numbers_given < 3:
+            # The rest was fitted to a nugget that the stations contradict.
+            free = replace(settings, nugget=None, variogram=steady.curve.model, smoothness=steady.curve.smoothness)
+            (again,) = fit_variograms(places.features, self._columns[has], values[:, None], free, feedback=feedback)
+            steady = steadied(again.variogram, places, values, feedback)
+        return Fit(steady, "steadied")
 
     def _problem(self, group: list[int]) -> Problem:
         variograms = [self.fits[column].variogram for column in group]

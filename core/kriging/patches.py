@@ -21,7 +21,7 @@ from .system import MANY_PLACES, System
 PATCH_SIZE = 96
 EXACT_UP_TO = 400
 KEPT_BYTES = 256 << 20
-_OVERVIEW, _BLOCK, _ANCHORS = 160, 96, 24
+_OVERVIEW, _BLOCK, _ANCHORS = 160, 80, 12
 _TILES_PER_TASK = 16
 # A smooth field loses little by grouping. So its tiles' circles hold more stations, its patches fewer groups, both in
 # patch sizes, and stations on the fringe, of less weight than this, need not come singly.
@@ -132,8 +132,8 @@ class Patches:
 def network_trend(problem: Problem, landmarks: Array, feedback: Feedback = SILENT) -> Coefficients:
     """Generalised least squares without the full matrix, after Vecchia (1988).
 
-    The ``landmarks`` and a sample count in full, as an overview. Each block of the other stations adds what it tells beyond the
-    overview's stations nearest to it.
+    The ``landmarks`` and a sample count in full, as an overview. Each block of the other stations adds what it tells
+    beyond the overview's stations nearest to it.
     """
     xyz, count = problem.places.xyz, problem.values.shape[1]
     if problem.places.trend.shape[1] == 0:
@@ -146,8 +146,7 @@ def network_trend(problem: Problem, landmarks: Array, feedback: Feedback = SILEN
         return normal_equations(part, Inverse(part))
 
     def news(block: Array) -> Array:
-        nearest = tree.query(xyz[others[block]], min(_ANCHORS, len(overview)))[1].T.ravel()
-        anchors = overview[nearest[np.sort(np.unique(nearest, return_index=True)[1])[:_ANCHORS]]]
+        anchors = overview[np.unique(tree.query(xyz[others[block]], min(_ANCHORS, len(overview)))[1])]
         return equations(np.concatenate([anchors, others[block]])) - equations(anchors)
 
     blocks = compact_blocks(xyz[others], -(-len(others) // _BLOCK)) if len(others) else []

@@ -18,6 +18,8 @@ from .variogram import Variogram
 _RATIOS = (1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
 # Between stations, a surface may leave the range of their values by this share of that range.
 _OVERSHOOT = 0.25
+# Neighbours contradict the variogram if their squared difference is this many times what its shape allows.
+_SURPRISE = 1e4
 # So many of the steepest stations, with so many around each; the probes lie halfway to each station's nearest few.
 _STEEPEST, _AROUND, _FEW = 4, 100, 6
 
@@ -34,10 +36,14 @@ def steadied(variogram: Variogram, places: Places, values: Array, feedback: Feed
     steepest = np.argsort(-np.abs(values - values[near[:, 1]]) / apart[:, 1], kind="stable")[:_STEEPEST]
     used = np.unique(tree.query(places.features[steepest], min(_AROUND, len(values)))[1])
     probes = _midpoints(places, used, near[used, 1:])
+    change = 1 - variogram.curve(apart[:, 1] / variogram.range_km)
+    least = (np.square(values - values[near[:, 1]]) / (_SURPRISE * (values.var() or 1.0)) - change).max()
     margin = _OVERSHOOT * np.ptp(values)
     covariance = Stationary(variogram.curve, variogram.range_km)
     for ratio in (variogram.ratio, *(ratio for ratio in _RATIOS if ratio > variogram.ratio)):
         feedback.check()
+        if ratio < least:
+            continue
         problem = Problem(covariance, places.take(used), values[used, None], np.full(len(used), ratio))
         surface = System(problem).predict(probes, quick=False).mean
         if values.min() - margin <= surface.min() and surface.max() <= values.max() + margin:
