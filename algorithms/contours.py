@@ -20,7 +20,7 @@ class _Band(Integer):
     """A dialog lists the bands of INPUT by name."""
 
     def _define(self, label: str) -> Any:
-        return QgsProcessingParameterBand(self.name, label, self.default, "INPUT")
+        return QgsProcessingParameterBand(self.name, label, self.default, "INPUT", optional=True)
 
 
 class Contours(Algorithm):

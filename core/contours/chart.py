@@ -66,15 +66,11 @@ class ProjectedChart(Chart):
 
     def __init__(self, lattice: Lattice, crs: str, feedback: Feedback) -> None:
         super().__init__(lattice, feedback)
-        self._reach, unit_km = reach(crs), projection(crs).km_per_unit
-        self._tolerance = min(_TOLERANCE_CELLS * lattice.grid.cell_km, _TOLERANCE_KM) / unit_km
-        self._unit_km = unit_km
+        self._reach, self._target = reach(crs), projection(crs)
+        self._unit_km = self._target.km_per_unit
+        self._tolerance = min(_TOLERANCE_CELLS * lattice.grid.cell_km, _TOLERANCE_KM) / self._unit_km
         west, south, east, north = lattice.extent
         self._longest = _LONGEST_SHARE * np.array([east - west, north - south])
-        self._width = projection(crs).width
-        # Between two cylinders a tear is straight, and its cut much finer.
-        cut = CUT_SHARE if self._source.width is None else CUT_SHARE / 1000
-        self._cut_width = cut * max(east - west, north - south) * self._source.km_per_unit / unit_km
         self._poles_y = self._polar_y = pole_y(lattice.grid)
         if np.isfinite(self._poles_y[0]):
             north_y, south_y = self._source.from_lonlat(np.zeros(2), np.array([_POLAR_DEG, -_POLAR_DEG]))[1]
@@ -96,10 +92,7 @@ class ProjectedChart(Chart):
             return paths
         both = densified(paths.moved(self._with_images(paths.points)), self._halve)
         x, images = both.points[:, 0], both.points[:, 2:]
-        if self._width is not None:
-            # Cuts stop just short of a tear. On a cylinder they can end on the edge itself: at 180°, not 179.9999°.
-            for edge in self._reach.origin[0] + np.array([-0.5, 0.5]) * self._width:
-                images[np.abs(images[:, 0] - edge) < self._cut_width, 0] = edge
+        self._snap_to_edges(images)
         drawn = both.moved(images).keep_points(np.isfinite(images[:, 0])).without_repeats()
         if paths.owners is None:
             return drawn if self._lattice.turn is None else joined_lines(drawn)
@@ -107,6 +100,17 @@ class ProjectedChart(Chart):
             drawn = dissolved(drawn, np.isin(drawn.points[:, 0], images[x == self._lattice.turn[0], 0]))
         # A hole at the antipode of an azimuthal map becomes its rim.
         return drawn.largest_first()
+
+    def _snap_to_edges(self, images: Array) -> None:
+        """Cuts stop just short of a tear. On a cylinder they can end on the edge itself: at 180°, not 179.9999°."""
+        west, south, east, north = self._lattice.extent
+        curved = CUT_SHARE * max(east - west, north - south) * self._source.km_per_unit / self._unit_km
+        straight, target = curved / 1000, self._target
+        for side in () if target.width is None else (-0.5, 0.5):
+            edge = self._reach.origin[0] + side * target.width
+            images[np.abs(images[:, 0] - edge) < (curved if self._source.width is None else straight), 0] = edge
+        for pole in () if target.turn is None else (-target.turn / 4, target.turn / 4):
+            images[np.abs(images[:, 1] - pole) < straight, 1] = pole
 
     def _halve(self, first: Array, last: Array) -> tuple[Array, Array]:
         middle = self._with_images((first[:, :2] + last[:, :2]) / 2)
