@@ -15,6 +15,7 @@ from .wording import counted, listed
 
 # Rounded positions in mountains differ from their cell by a few hundred metres; more is worth a look.
 _MISMATCH_M = 1000.0
+_FEET_PER_M = 1 / 0.3048
 
 
 def complete_heights(stations: Stations, terrain: Terrain | None, feedback: Feedback = SILENT) -> Stations:
@@ -55,11 +56,33 @@ def _with_dem(stations: Stations, heights_m: Array, terrain: Terrain, feedback: 
         feedback.info(
             f"The DEM gives the height of {counted(int(taken.sum()), 'station')}: {listed(stations.ids[taken])}."
         )
-    odd = np.flatnonzero(np.abs(heights_m - dem_m) > _MISMATCH_M)
+    _check_units(heights_m, dem_m, terrain, feedback)
+    off_m = np.abs(heights_m - dem_m)
+    odd = np.flatnonzero((off_m > _MISMATCH_M) | ((off_m > _MISMATCH_M / 4) & _in_feet(heights_m, dem_m)))
     if odd.size:
         pairs = (f"{stations.ids[i]} ({heights_m[i]:.0f} m, DEM {dem_m[i]:.0f} m)" for i in odd)
         feedback.warn(
-            f"The height of {counted(odd.size, 'station')} differs from the DEM's by over {_MISMATCH_M:.0f} m: "
-            f"{listed(pairs)}. The stated heights are used; check them for feet or a wrong position."
+            f"The height of {counted(odd.size, 'station')} differs widely from the DEM's: {listed(pairs)}. "
+            "The stated heights are used; check them for feet or a wrong position."
         )
     return np.where(taken, dem_m, heights_m)
+
+
+def _check_units(heights_m: Array, dem_m: Array, terrain: Terrain, feedback: Feedback) -> None:
+    """Feet on one side shift the whole map by degrees, and in lowlands no single station would stand out."""
+    telling = np.maximum(heights_m, dem_m) > 100
+    most = max(4, 0.7 * telling.sum())
+    if (_in_feet(dem_m, heights_m) & telling).sum() >= most:
+        raise IsoclimeError(
+            f"The DEM '{terrain.name}' seems to be in feet: it is 3.3 times as high as the stations. "
+            "Multiply it by 0.3048 in the Raster Calculator."
+        )
+    if (_in_feet(heights_m, dem_m) & telling).sum() >= most:
+        feedback.warn(
+            "The stations' heights seem to be in feet: they are 3.3 times the DEM's, and the map will be wrong. "
+            "End the name of their column in (ft), and they are converted."
+        )
+
+
+def _in_feet(heights: Array, true_m: Array) -> Array:
+    return np.abs(heights - _FEET_PER_M * true_m) < 0.15 * heights
