@@ -37,7 +37,7 @@ class Delivery:
             if place.path is None:
                 continue
             if isinstance(output, LayerOutput):
-                check_format(output.name, place.path)
+                check_format(output.name, place.path, output.geometry)
             elif Path(place.path).suffix.lower() == ".gpkg" and layer_names(place.path):
                 raise IsoclimeError(f"{output.name} would erase the layers of '{place.path}'. Choose a new .tif file.")
             self._aside(place)

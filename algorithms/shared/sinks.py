@@ -24,7 +24,9 @@ from ...core.arrays import Array
 from ...core.blocks import slices
 from ...core.errors import Cancelled, IsoclimeError
 from ...core.feedback import Feedback
+from ...core.tables.names import short_names
 from ...core.tables.table import Features
+from ...core.wording import listed
 from .compat import new_field
 from .crs import qgis_crs
 from .parameter import Call
@@ -37,10 +39,19 @@ _GEOMETRY_TYPES = {
 }
 _FIELD_KINDS = {"f": "number", "i": "integer", "u": "integer", "b": "integer"}
 
+# These have fixed columns, or none; writing ours to DXF brings QGIS down.
+_WITHOUT_COLUMNS = ("DGN", "DXF", "GPX", "Geoconcept", "Interlis 1", "Interlis 2", "S57")
+_SHAPEFILE_NAME_BYTES, _SHAPEFILE_TEXT_BYTES = 10, 254
 
-def check_format(name: str, path: str) -> None:
-    if not _driver(path):
-        raise IsoclimeError(f"{name} '{path}' is in no format that QGIS writes. End it in .gpkg, .csv or .xlsx.")
+
+def check_format(name: str, path: str, geometry: str) -> None:
+    driver, remedy = _driver(path), "End it in .gpkg, .csv or .xlsx."
+    if not driver:
+        raise IsoclimeError(f"{name} '{path}' is in no format that QGIS writes. {remedy}")
+    if driver in _WITHOUT_COLUMNS:
+        raise IsoclimeError(f"{name} '{path}' is in a format that cannot hold its columns. {remedy}")
+    if geometry == "none" and Path(path).suffix.lower() in (".shp", ".fgb"):
+        raise IsoclimeError(f"{name} is a table without geometry, which '{path}' cannot hold. {remedy}")
 
 
 def write_file(
@@ -56,7 +67,8 @@ def write_file(
     if options.driverName == "GPKG" and "fid" in map(str.lower, features.columns):
         options.layerOptions = ["FID=isoclime_fid"]
     kind, crs = _GEOMETRY_TYPES[features.geometry], qgis_crs(features.crs)
-    writer = QgsVectorFileWriter.create(path, _fields(features), kind, crs, context.transformContext(), options)
+    fields = _shapefile_fields(features, feedback) if options.driverName == "ESRI Shapefile" else _fields(features)
+    writer = QgsVectorFileWriter.create(path, fields, kind, crs, context.transformContext(), options)
     if writer.hasError():
         raise IsoclimeError(f"'{Path(path).name}' cannot be written: {writer.errorMessage()}. Try a .gpkg file.")
     try:
@@ -76,15 +88,27 @@ def write_sink(features: Features, name: str, call: Call, feedback: QgsProcessin
 
 
 def _driver(path: str) -> str:
-    return (
-        str(QgsVectorFileWriter.driverForExtension(Path(path).suffix.lower().lstrip("."))) if Path(path).suffix else ""
-    )
+    ending = Path(path).suffix.lower().lstrip(".")
+    return "CSV" if ending == "txt" else ending and str(QgsVectorFileWriter.driverForExtension(ending))
 
 
 def _fields(features: Features) -> QgsFields:
     fields = QgsFields()
     for name, column in features.columns.items():
         fields.append(new_field(name, _FIELD_KINDS.get(column.dtype.kind, "text")))
+    return fields
+
+
+def _shapefile_fields(features: Features, feedback: QgsProcessingFeedback) -> QgsFields:
+    fields = QgsFields()
+    names = short_names(list(features.columns), _SHAPEFILE_NAME_BYTES)
+    for name, field in zip(names, _fields(features)):
+        field.setName(name)
+        if not field.isNumeric():
+            field.setLength(_SHAPEFILE_TEXT_BYTES)
+        fields.append(field)
+    if cut := [f"{old} is {new}" for old, new in zip(features.columns, names) if old != new]:
+        feedback.pushWarning(f"A shapefile cuts column names short: {listed(cut, 60)}. A .gpkg file keeps them.")
     return fields
 
 

@@ -20,6 +20,7 @@ from .raster import ArrayRaster
 NODATA = -9999.0
 
 _MOST_BANDS = 65_535
+_ONE_BAND = (".asc", ".sdat", ".grd", ".gpkg")
 # GDAL would keep up to a twentieth of the machine's memory in blocks that are finished.
 _CELLS_BETWEEN_FLUSHES = 8_000_000
 
@@ -44,6 +45,8 @@ class RasterWriter:
         self._tiff = self._path if self._driver is None else self._path.with_name(self._path.name + ".part.tif")
         self.ranges = np.full((len(band_names), 2), np.nan)
         _check_room(self._path, grid, len(band_names))
+        if len(band_names) > 1 and self._path.suffix.lower() in _ONE_BAND:
+            raise IsoclimeError(f"'{self._path.name}' can hold one band, not {len(band_names)}. End its name in .tif.")
         tiles = ["TILED=YES", f"BLOCKXSIZE={tile}", f"BLOCKYSIZE={tile}"] if min(grid.shape) > tile else []
         with self._errors():
             self._dataset = self._gdal.GetDriverByName("GTiff").Create(
@@ -63,6 +66,8 @@ class RasterWriter:
                 self._dataset.GetRasterBand(number).SetNoDataValue(NODATA)
             for number, facts in enumerate(band_metadata, 1):
                 self._dataset.GetRasterBand(number).SetMetadata(dict(facts))
+            if self._path.suffix.lower() == ".nc":
+                self._name_variables(band_names)
 
     def write(self, window: Window, values: Array, first_band: int = 0) -> None:
         """Write (rows, columns) or (bands, rows, columns), with NaN for no-data."""
@@ -92,6 +97,16 @@ class RasterWriter:
             self._dataset = None
         if self._driver is not None:
             self._gdal.GetDriverByName("GTiff").Delete(str(self._tiff))
+
+    def _name_variables(self, band_names: Sequence[str]) -> None:
+        """NetCDF makes a variable of each band, and would call them Band1, Band2 and so on."""
+        from .netcdf import variable_name
+
+        # Of several bands, GDAL adds the number to each name.
+        ending = "_band" if len(band_names) > 1 else ""
+        for number, name in enumerate(band_names, 1):
+            self._dataset.GetRasterBand(number).SetMetadataItem("NETCDF_VARNAME", variable_name(name) + ending)
+            self._dataset.GetRasterBand(number).SetMetadataItem("long_name", name)
 
     def _abandon(self) -> None:
         """Closing fills the blocks not yet written; the file is removed anyway, so its faults do not matter."""
@@ -128,7 +143,8 @@ def _driver(gdal: Any, path: Path) -> Any:
         facts = driver.GetMetadata()
         writes = "DCAP_RASTER" in facts and ("DCAP_CREATE" in facts or "DCAP_CREATECOPY" in facts)
         holds_floats = "Float32" in facts.get("DMD_CREATIONDATATYPES", "")
-        if writes and holds_floats and ending in facts.get("DMD_EXTENSIONS", "").split():
+        # A VRT would only point to the GeoTIFF that it was converted from.
+        if writes and holds_floats and ending != "vrt" and ending in facts.get("DMD_EXTENSIONS", "").split():
             return driver
     raise IsoclimeError(f"'{path.name}' is in no raster format that can hold these values. End its name in .tif.")
 

@@ -120,3 +120,24 @@ def unique_names(names: Iterable[str], any_case: bool = False) -> list[str]:
         used.add(key(new))
         unique.append(new)
     return unique
+
+
+def short_names(names: list[str], most_bytes: int) -> list[str]:
+    """Names that fit, and differ in more than their case. A short ending such as _est or _07_se is kept."""
+
+    def fitted(start: str, ending: str) -> str:
+        return start.encode()[: most_bytes - len(ending)].decode(errors="ignore") + ending
+
+    taken, short = {name.casefold() for name in names if len(name.encode()) <= most_bytes}, []
+    for name in names:
+        new, count = name, 1
+        if len(name.encode()) > most_bytes:
+            ending = re.search(r"(_\d\d)?(_[a-z]{2,3})?$", name, re.A)
+            start, end = (name[: ending.start()], ending[0]) if ending else (name, "")
+            new = fitted(start, end)
+            while new.casefold() in taken:
+                count += 1
+                new = fitted(start, f"{count}{end}")
+        taken.add(new.casefold())
+        short.append(new)
+    return short
