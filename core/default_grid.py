@@ -12,7 +12,7 @@ from .errors import IsoclimeError
 from .extents import bounds, lattice, transform_extent
 from .grid import Extent, Grid
 from .projection import WGS84, Projection, projection
-from .sphere import KM_PER_DEGREE, longitude_span
+from .sphere import KM_PER_DEGREE, chord_to_arc_km, longitude_span, unit_vectors
 
 _CELLS_ACROSS = 500
 _SENSIBLE_CELLS = 2_000_000
@@ -31,6 +31,11 @@ def choose_grid(
 ) -> Grid:
     """Without an extent it lies round these positions; without a cell size it has the DEM's cells, or 500 across."""
     target = projection(crs)
+    if cell_size is not None and target.turn is not None and cell_size > target.turn / 4:
+        raise IsoclimeError(
+            f"CELL_SIZE is {cell_size:g}, but the outputs are in {target.name}, whose unit is the degree. "
+            "Give degrees (0.01 is about 1 km), or a projected TARGET_CRS."
+        )
     if extent is not None:
         source = projection(extent_crs or crs)
         box = transform_extent(_unbroken(extent, source), source, target)
@@ -48,10 +53,36 @@ def choose_grid(
     return Grid.from_extent((west, box[1], box[2], min(north, _pole(target))), size, crs)
 
 
+def is_in_degrees(extent: Extent, crs: str, lon_deg: Array, lat_deg: Array) -> bool:
+    """Whether an extent without a CRS holds stations as longitudes and latitudes, and is far from all in ``crs``."""
+    west, south, east, north = extent
+    target = projection(crs)
+    if target.is_geographic or max(abs(west), abs(east)) > 360 or max(abs(south), abs(north)) > 90:
+        return False
+    holds = ((lon_deg - west) % 360 <= east - west) & (lat_deg >= south) & (lat_deg <= north)
+    x, y = target.from_lonlat(lon_deg, lat_deg)
+    return bool(holds.any() and not (np.hypot(x - west, y - south) * target.km_per_unit < 10).any())
+
+
+def distance_to_stations_km(grid: Grid, lon_deg: Array, lat_deg: Array) -> float:
+    """Roughly how far the grid lies beyond the circle that holds the stations; 0 when it reaches into it."""
+    stations = unit_vectors(lon_deg, lat_deg)
+    cells = unit_vectors(*lattice(grid.extent, grid.projection))
+    middle = stations.mean(axis=0)
+    nearest, reach = np.linalg.norm(cells - middle, axis=1).min(), np.linalg.norm(stations - middle, axis=1).max()
+    spacing_km = max(grid.shape) * grid.cell_km / 60
+    return max(float(chord_to_arc_km(max(nearest - reach, 0))) - spacing_km, 0.0)
+
+
 def _unbroken(extent: Extent, source: Projection) -> Extent:
     """170 to -170 is the way across 180°."""
     west, south, east, north = extent
     turn = source.turn
+    if turn is not None and (south >= turn / 4 or north <= -turn / 4):
+        raise IsoclimeError(
+            f"EXTENT runs from y = {south:.10g} to {north:.10g}, which are no latitudes. "
+            "Give west,east,south,north and then their CRS, like [EPSG:3035]."
+        )
     if turn is not None and west > 0 > east and west - east > turn / 2:
         east += turn
     Grid.from_extent((west, south, east, north), max(abs(east - west), abs(north - south), 1e-9))

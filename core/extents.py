@@ -10,6 +10,10 @@ from .grid import Extent
 from .projection import Projection
 from .sphere import longitude_span
 
+_WIDEST_MAP_KM = 45_000.0
+# From a pole to the equator on a stereographic map.
+_HEMISPHERE_KM = 12_800.0
+
 
 def bounds(lon_deg: Array, lat_deg: Array, target: Projection, widest_gap_deg: float = 0.0) -> Extent:
     """The box round positions. On a map that runs on past its edge it is the narrowest one.
@@ -24,6 +28,11 @@ def bounds(lon_deg: Array, lat_deg: Array, target: Projection, widest_gap_deg: f
         )
     x, y, width = x[known], y[known], target.width
     if width is None:
+        if max(np.ptp(x), np.ptp(y)) * target.km_per_unit > _WIDEST_MAP_KM:
+            # A polar or conic map has the far side of the Earth near infinity: keep the side that it is made for.
+            away_km = np.hypot(x, y) * target.km_per_unit
+            near = away_km <= away_km.min() + _HEMISPHERE_KM
+            x, y = x[near], y[near]
         return float(x.min()), float(y.min()), float(x.max()), float(y.max())
     # Mercator's poles are at infinity; its world is conventionally square.
     y = np.clip(y, -width / 2, width / 2) if np.abs(y).max() > 2 * width else y

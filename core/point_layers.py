@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .arrays import Array
 from .errors import IsoclimeError
 from .feedback import SILENT, Feedback
+from .grid import Grid
 from .ground import Ground
 from .projection import projection
 from .sites import Estimate, Sites, Stations
@@ -63,6 +64,16 @@ def positions(sites: Sites, crs: str) -> Array:
         west, east = longitude_span(lon_deg)
         lon_deg = wrap_deg(lon_deg, west - 1e-9 if east - west < 300 else -180.0)
     return np.column_stack(projection(crs).from_lonlat(lon_deg, sites.lat_deg))
+
+
+def beside(features: Features, grid: Grid) -> Features:
+    """Points moved by whole turns of the globe to where the grid is, which may run from 0° to 360° or past 180°."""
+    width = grid.projection.width
+    if width is None:
+        return features
+    shapes = np.array(features.shapes, dtype=float)
+    shapes[:, 0] -= width * np.round((shapes[:, 0] - grid.west - grid.columns * grid.cell_x / 2) / width)
+    return replace(features, shapes=shapes)
 
 
 def estimate_columns(fields: tuple[str, ...], estimate: Estimate, interval: bool) -> dict[str, Array]:

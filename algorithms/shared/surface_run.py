@@ -14,7 +14,7 @@ from ...core.grid import Grid
 from ...core.gridding import Surface
 from ...core.ground import Ground
 from ...core.heights import complete_heights
-from ...core.point_layers import Targets, estimate_columns, residual_features
+from ...core.point_layers import Targets, beside, estimate_columns, residual_features
 from ...core.radiation import SolarScale, solar_scales
 from ...core.scores import log_scores
 from ...core.sites import Estimate, Stations
@@ -56,6 +56,7 @@ class SurfaceRun:
         if self._targets is not None:
             results["OUTPUT_POINTS"] = self._points(self._targets, surface, with_height, feedback.part(0.32, 0.36))
         if grid is not None and given.has(*MAP_OUTPUTS):
+            results.update({name: beside(found, grid) for name, found in results.items() if type(found) is Features})
             results.update(write_maps(given, surface, grid, feedback.part(0.36, 0.95)))
         if grid is not None and left_out is not None and (path := given.path("OUTPUT_REPORT")):
             self._report(path, surface, stations, left_out, grid)

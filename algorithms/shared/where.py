@@ -88,7 +88,7 @@ def read_grid(given: Given, sites: Sites, terrain: Terrain | None) -> Grid:
     """``sites`` are the stations', round which the grid lies by default."""
     import numpy as np
 
-    from ...core.default_grid import choose_grid
+    from ...core.default_grid import choose_grid, distance_to_stations_km, is_in_degrees
     from ...core.grid import check_size
 
     crs = output_crs(given)
@@ -104,9 +104,14 @@ def read_grid(given: Given, sites: Sites, terrain: Terrain | None) -> Grid:
         lon_deg, lat_deg = np.hstack(places)
         known = np.isfinite(lon_deg + lat_deg)
         extent, extent_crs = given["EXTENT"] or (None, None)
+        if extent is not None and extent_crs is None and is_in_degrees(extent, crs, sites.lon_deg, sites.lat_deg):
+            given.feedback.warn("EXTENT names no CRS, and is taken as degrees: only so does it hold stations.")
+            extent_crs = "EPSG:4326"
         dem = None if terrain is None else terrain.grid
         grid = choose_grid(lon_deg[known], lat_deg[known], crs, extent, extent_crs, given["CELL_SIZE"], dem)
     given.feedback.info(f"Grid: {grid.columns:,} x {grid.rows:,} cells of {grid.cell_x:.6g} in {grid.projection.name}.")
+    if given.has("EXTENT", "TEMPLATE") and (km := distance_to_stations_km(grid, sites.lon_deg, sites.lat_deg)) > 200:
+        given.feedback.warn(f"The grid lies over {km:,.0f} km from every station. Check its extent and each CRS.")
     return grid
 
 

@@ -118,7 +118,7 @@ def test_a_mask_in_another_crs_blanks_cells_and_clips_bands(gravity):
         ({"CELL_SIZE": 0}, "CELL_SIZE is 0"),
         ({"CELL_SIZE": "fine"}, "CELL_SIZE is 'fine'"),
         ({"EXTENT": "8,8,47,48"}, "EXTENT is empty"),
-        ({"EXTENT": "4e5,5e5,5e6,6e6"}, "on the map"),
+        ({"EXTENT": "4e5,5e5,5e6,6e6"}, "no latitudes"),
         ({"EXTENT": "north"}, "EXTENT is 'north'"),
         ({"TARGET_CRS": "EPSG:999999"}, "no known CRS"),
         ({"DISTANCE": "D7"}, "Choose one of D1, D2"),
