@@ -93,10 +93,10 @@ def _read(given: Given, fields: list[str]) -> list[Series]:
 def _learn(given: Given) -> tuple[TypeModel, SynopticDays]:
     from ..core.forecast.synoptic import choose_recipe, synoptic_days
     from ..core.forecast.weather_types import learn_types
-    from ..core.tables.columns import column_named
+    from ..core.tables.columns import columns_named
 
     speed, direction = (named_column(given, name) for name in ("WIND_SPEED_FIELD", "WIND_DIRECTION_FIELD"))
-    fields = [column_named(given["SERIES"], field, "FIELDS") for field in given["FIELDS"]]
+    fields = columns_named(given["SERIES"], given["FIELDS"], "FIELDS")
     series = _read(given, [field for field in dict.fromkeys([*fields, speed, direction]) if field])
     days = synoptic_days(series, given["STATION"], given.feedback)
     recipe = choose_recipe(days, speed, direction, given.feedback)

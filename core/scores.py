@@ -13,6 +13,7 @@ from .wording import counted, listed
 
 # In units of the error that seven stations in ten stay below: about as many standard deviations.
 _FAR_OFF = 8.0
+_NEIGHBOURS = 8
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def log_scores(stations: Stations, left_out: Array, feedback: Feedback) -> Score
                 f"'{field}', leave-one-out at {counted(own.n, 'station')}: RMSE {own.rmse:.4g}, MAE {own.mae:.4g}, "
                 f"bias {own.bias:+.2g}; the values' own spread is {np.nanstd(observed):.4g}."
             )
-            _name_outliers(field, stations.ids, estimate - observed, feedback)
+            _name_outliers(field, stations, observed, estimate - observed, feedback)
         missed = np.isfinite(observed) & np.isnan(estimate)
         if missed.any():
             feedback.warn(
@@ -52,10 +53,24 @@ def log_scores(stations: Stations, left_out: Array, feedback: Feedback) -> Score
     return score(left_out, stations.values)
 
 
-def _name_outliers(field: str, ids: Array, errors: Array, feedback: Feedback) -> None:
+def _name_outliers(field: str, stations: Stations, observed: Array, errors: Array, feedback: Feedback) -> None:
     sizes = np.nan_to_num(np.abs(errors))
     usual = np.quantile(sizes[np.isfinite(errors)], 0.7)
-    odd = np.flatnonzero(sizes > max(_FAR_OFF * usual, 1e-6 * sizes.max(), 1e-9))
+    odd = np.flatnonzero(sizes > max(_FAR_OFF * usual, 1e-9 * np.nanmax(np.abs(observed))))
     if odd.size:
-        names = listed((f"{ids[i]} ({-errors[i]:+.3g})" for i in odd[np.argsort(-sizes[odd])]), 5)
+        odd = _culprits(odd, stations.sites.xyz, observed, errors)
+    if odd.size:
+        names = listed((f"{stations.ids[i]} ({-errors[i]:+.3g})" for i in odd[np.argsort(-sizes[odd])]), 5)
         feedback.warn(f"'{field}' is suspect, being far from what the neighbours say, at {names}. Try checkstations.")
+
+
+def _culprits(odd: Array, xyz: Array, observed: Array, errors: Array) -> Array:
+    """Without those that only suffer from a wild neighbour, or lie where all errors are large, as in a monsoon."""
+    from scipy.spatial import cKDTree
+
+    scored = np.flatnonzero(np.isfinite(errors))
+    near = scored[cKDTree(xyz[scored]).query(xyz[odd], range(1, min(_NEIGHBOURS + 1, len(scored)) + 1))[1]]
+    sizes = np.abs(errors[odd])
+    has_odd_neighbour = (np.isin(near, odd) & (near != odd[:, None])).any(axis=1)
+    is_ordinary = np.abs(observed[odd] - np.median(observed[near], axis=1)) < sizes / 2
+    return odd[~(has_odd_neighbour & is_ordinary) & (sizes > _FAR_OFF / 2 * np.median(np.abs(errors[near]), axis=1))]

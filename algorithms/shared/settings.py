@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from calendar import monthrange
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
@@ -52,13 +53,18 @@ class Text(Setting):
 
 
 class IsoDate(Text):
-    """Gives a ``datetime.date``."""
+    """Gives a ``datetime.date``. A year or a month stands for its first day or, as END, for its last."""
 
     def _read(self, raw: Any, call: Call) -> date:
         if isinstance(raw, (QDate, QDateTime)):
             raw = raw.toString("yyyy-MM-dd")
+        text = re.sub(r"[T ]\d\d:.*", "", str(raw).strip())
         try:
-            return date.fromisoformat(re.sub(r"[T ]\d\d:.*", "", str(raw).strip()))
+            if period := re.fullmatch(r"(\d{4})(?:-(\d\d))?", text):
+                is_end = self.name == "END"
+                year, month = int(period[1]), int(period[2] or (12 if is_end else 1))
+                return date(year, month, monthrange(year, month)[1] if is_end else 1)
+            return date.fromisoformat(text)
         except ValueError:
             raise IsoclimeError(f"{self.name} is '{raw}'. Give a date as year-month-day, like 1991-01-31.") from None
 

@@ -60,7 +60,8 @@ def layout_parameters(parent: str = "INPUT") -> list[Parameter]:
         Text(
             "MISSING",
             "Codes for no value",
-            "Such as -9999;-99.9. The usual codes are recognised anyway when they lie far outside the data.",
+            "Such as -9999;-99.9. Write -1=trace for a code that means a trace of rain, read as 0. The usual codes are "
+            "recognised anyway when they lie far outside the data; the word none turns that off.",
             advanced=True,
         ),
     ]

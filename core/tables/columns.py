@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -31,6 +31,12 @@ def column_named(table: Table, name: str, parameter: str) -> str:
     if not found:
         raise IsoclimeError(f"{parameter}: '{table.name}' has no column '{name}'. {what_it_has(table)}")
     return found[0]
+
+
+def columns_named(table: Table, names: Sequence[str], parameter: str) -> list[str]:
+    """The same for several, each once. Commas part names too, unless a column is called so."""
+    parts = (part for name in names for part in ([name] if columns_like(table, name) else name.split(",")))
+    return list(dict.fromkeys(column_named(table, part, parameter) for part in parts))
 
 
 def columns_like(table: Table, name: str) -> list[str]:

@@ -42,6 +42,11 @@ def read_dates(table: Table, date_field: str | None = None, feedback: Feedback =
 
 def find_dates(table: Table, date_field: str | None = None, feedback: Feedback = SILENT) -> Dates:
     names = date_columns(table, date_field)
+    if not names and (year := find_column(table, "year")):
+        raise IsoclimeError(
+            f"'{table.name}' has years in '{year}', but no months. Series must be daily or monthly: add a column "
+            f"'month', or name the date column in DATE_FIELD. {what_it_has(table)}"
+        )
     if not names:
         raise IsoclimeError(
             f"'{table.name}' has no column named like a date, nor a year with a month. "

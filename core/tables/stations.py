@@ -12,8 +12,9 @@ from ..arrays import Array
 from ..errors import IsoclimeError
 from ..feedback import SILENT, Feedback
 from ..sites import Sites, Stations
+from ..sphere import chord_to_arc_km
 from ..wording import counted, listed
-from .columns import column_named, find_column, find_columns, layer_advice, read_text, require_rows
+from .columns import column_named, columns_named, find_column, find_columns, layer_advice, read_text, require_rows
 from .elevations import read_elevations
 from .missing import declared_codes
 from .names import words
@@ -76,7 +77,7 @@ def stations_from_table(
     """The rows that have a position. Unknown heights stay NaN, and so does a value that a station lacks."""
     layout = layout or Layout()
     require_rows(table)
-    names = tuple(dict.fromkeys(column_named(table, field, "FIELDS") for field in fields))
+    names = tuple(columns_named(table, fields, "FIELDS"))
     at = locate(table, layout, feedback, names)
     placed = np.isfinite(at.lon_deg)
     if not placed.all():
@@ -91,7 +92,25 @@ def stations_from_table(
     if repeated:
         feedback.warn(f"'{table.name}' has several rows for the id {listed(repeated)}; each counts as a station.")
     sites = Sites(at.lon_deg, at.lat_deg, at.elevation_m if np.isfinite(at.elevation_m[placed]).any() else None)
-    return Stations(sites, values, names, at.ids, at.names).take(placed)
+    stations = Stations(sites, values, names, at.ids, at.names).take(placed)
+    _warn_of_strays(stations, feedback)
+    return stations
+
+
+def _warn_of_strays(stations: Stations, feedback: Feedback) -> None:
+    """A lost sign or swapped axes put a station far outside its network, where no neighbour can contradict it."""
+    if len(stations.ids) < 8:
+        return
+    xyz = stations.sites.xyz
+    away_km = chord_to_arc_km(np.linalg.norm(xyz - np.median(xyz, axis=0), axis=1))
+    farthest = np.argsort(-away_km)[: min(len(xyz) // 10, 5) + 2]
+    gaps = np.flatnonzero(away_km[farthest[:-1]] > 2.5 * away_km[farthest[1:]] + 50)
+    if gaps.size:
+        strays = listed(f"{stations.ids[i]} ({away_km[i]:,.0f} km)" for i in farthest[: gaps[-1] + 1])
+        feedback.warn(
+            f"The position is suspect, being far from the middle of the network, at {strays}. "
+            "It is used; check it for a lost sign or swapped axes, or try checkstations."
+        )
 
 
 def _report_gaps(table: Table, name: str, empty: Array, ids: Array, feedback: Feedback) -> None:
