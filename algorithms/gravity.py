@@ -75,5 +75,5 @@ class GravityAlgorithm(SurfaceAlgorithm):
     def estimator(self, given: Given, inputs: MapInputs) -> Estimator:
         from ..core.gravity import Gravity
 
-        settings = (given[name] for name in ("NEIGHBOURS", "POWER", "RADIUS", "FALLBACK"))
-        return Gravity(read_distance(given, inputs.terrain), *settings, variables=inputs.variables)
+        distance, neighbours = read_distance(given, inputs.terrain), given["NEIGHBOURS"]
+        return Gravity(distance, neighbours, given["POWER"], given["RADIUS"], given["FALLBACK"], inputs.variables)

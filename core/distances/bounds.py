@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +44,7 @@ class Extents:
         return self._around(middle - half, middle + half, middle[POINT], radius_km)
 
     def take(self, tiles: Array | tuple[Array, ...]) -> Extents:
-        at = (slice(None), *tiles) if isinstance(tiles, tuple) else (slice(None), tiles)
+        at: Any = (slice(None), *tiles) if isinstance(tiles, tuple) else (slice(None), tiles)
         return Extents(self.middle[at], self.half[at], self.radius_km[tiles])
 
     @classmethod

@@ -62,8 +62,10 @@ class Profiles:
         else:
             total += np.square(a[HEIGHT] - b[HEIGHT])
         if distance.sea_factor and self._terrain.may_have_sea:
-            left = np.flatnonzero(total * factor <= limit_km2)
-            total[left] += np.square(distance.sea_factor * ground_km[left] * self._sea_share(routes[:, left], feedback))
+            left = np.flatnonzero(np.isfinite(total) & (total * factor <= limit_km2))
+            step_km = distance.sea_factor * ground_km[left] / routes[_STEPS, left]
+            allowed = np.sqrt(np.maximum((limit_km2 / factor)[left] - total[left], 0)) / step_km.clip(1e-9)
+            total[left] += np.square(step_km * self._sea_steps(routes[:, left], allowed * (1 + 1e-5), feedback))
         return total * factor
 
     def _routes(self, a: Array, b: Array) -> tuple[Array, Array]:
@@ -106,19 +108,19 @@ class Profiles:
             routes, pairs = routes.take(going, axis=1), pairs[going]
         return found
 
-    def _sea_share(self, routes: Array, feedback: Feedback) -> Array:
-        """The share of each route that lies over sea, judged at the middle of each step."""
-        total, counts = np.zeros(routes.shape[1]), routes[_STEPS].astype(float)
+    def _sea_steps(self, routes: Array, allowed: Array, feedback: Feedback) -> Array:
+        """How many steps of each route lie over sea, judged at their middles; infinite once more than allowed."""
+        total = np.zeros(routes.shape[1])
         pairs, done = np.arange(len(total)), 0
         while pairs.size:
             feedback.check()
             steps = _next_steps(done, routes, 0.5)
             sea = self._sample(self._terrain.sea, routes, steps, feedback)
-            total[pairs] += np.where((steps < routes[_STEPS]) & (sea > 0), sea, 0).sum(axis=0, dtype=float)
+            total[pairs] += np.fmax(sea * (steps < routes[_STEPS]), 0).sum(axis=0, dtype=float)
             done += len(steps)
-            going = np.flatnonzero(routes[_STEPS] > done)
+            going = np.flatnonzero((routes[_STEPS] > done) & (total[pairs] <= allowed[pairs]))
             routes, pairs = routes.take(going, axis=1), pairs[going]
-        return total / counts
+        return np.where(total > allowed, np.inf, total)
 
     def _sample(self, sampler: Sampler, routes: Array, steps: Array, feedback: Feedback) -> Array:
         """Values at (s, 1) steps along each route, as (s, routes); past its end, the end's."""

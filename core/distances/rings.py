@@ -86,7 +86,9 @@ def ring_curves(network: Network, most_targets: int, feedback: Feedback) -> list
         totals[:, :, round(math.log(limit_km / _INNERMOST_KM, _STEP)) - 1 :] = 0
     curves = []
     for total in totals:
-        count, distance_km, error, squared = total[:, total[0] > 0]
+        # Among few stations, two rings that overlap may hold the very same pairs.
+        repeated = np.r_[False, np.isclose(total[:2, 1:], total[:2, :-1], rtol=1e-9, atol=0).all(axis=0)]
+        count, distance_km, error, squared = total[:, (total[0] > 0) & ~repeated]
         curves.append(Curve(distance_km / count, count.astype(int), error / count, np.sqrt(squared / count)))
     return curves
 

@@ -153,7 +153,7 @@ class WeightedMean:
         With (n, columns) ``carried``, two more layers: the weighted means of that and of the distance.
         """
         present = np.isfinite(network.values.T)
-        kinds = [1.0, network.values.T] + ([] if carried is None else [carried.T])
+        kinds = [present, network.values.T] + ([] if carried is None else [carried.T])
         tables = Tables(np.array([np.where(present, kind, 0.0) for kind in kinds]))
         found = np.full((tables.layers, len(present), len(sites)), np.nan)
         for batch in network.search.nearest(sites, self._count, spots, feedback):

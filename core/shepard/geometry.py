@@ -30,7 +30,7 @@ class Geometry:
     def isolated(self, weights: Array) -> Array:
         """W of equation 7 from S, both (t, c, p). The sum of S[l] cos θ(k, l) is one dot product of directions."""
         east, north = self._towards_stations
-        aligned = east * _summed(weights, east)
+        aligned: Array = east * _summed(weights, east)
         scratch = north * _summed(weights, north)
         aligned += scratch
         aligned -= weights
@@ -45,7 +45,7 @@ class Geometry:
         """The sum of W Δz (equations 9 to 12) as (t, k, p), for (t, k, c) values and the range of each column."""
         east_km, north_km, distance_km = self._from_stations
         # Summing over l ≠ k by subtracting would lose the small weights beside a large one.
-        share = self._others @ weights
+        share: Array = self._others @ weights
         share += _TINY
         np.divide(weights > 0, share, out=share)
         found = np.empty((len(weights), len(ranges), weights.shape[2]))
@@ -101,7 +101,7 @@ class Geometry:
 
 
 def _inverse_length(east: Array, north: Array) -> Array:
-    length = east * east
+    length: Array = east * east
     length += north * north
     length += _TINY
     return np.reciprocal(np.sqrt(length, out=length), out=length)
