@@ -26,7 +26,8 @@ def _close_pairs(xyz: Array, chord: float) -> tuple[Array, Array]:
     """By a sweep along a slanting axis: importing scipy's k-d tree would take as long as making a quick map."""
     along = xyz @ np.array([0.48, 0.6, 0.64])
     order = np.argsort(along)
-    along, starts, pairs = np.append(along[order], np.inf), np.arange(len(xyz)), []
+    along, starts = np.append(along[order], np.inf), np.arange(len(xyz))
+    pairs: list[Array] = []
     while starts.size:
         gap = len(pairs) + 1
         starts = starts[along[starts + gap] - along[starts] <= chord]
