@@ -104,13 +104,15 @@ class ProjectedChart(Chart):
     def _snap_to_edges(self, images: Array) -> None:
         """Cuts stop just short of a tear. On a cylinder they can end on the edge itself: at 180°, not 179.9999°."""
         west, south, east, north = self._lattice.extent
-        curved = CUT_SHARE * max(east - west, north - south) * self._source.km_per_unit / self._unit_km
-        straight, target = curved / 1000, self._target
-        for side in () if target.width is None else (-0.5, 0.5):
-            edge = self._reach.origin[0] + side * target.width
-            images[np.abs(images[:, 0] - edge) < (curved if self._source.width is None else straight), 0] = edge
-        for pole in () if target.turn is None else (-target.turn / 4, target.turn / 4):
-            images[np.abs(images[:, 1] - pole) < straight, 1] = pole
+        # Between two cylinders a tear is straight, and its cut much finer.
+        share, target = CUT_SHARE if self._source.width is None else CUT_SHARE / 1000, self._target
+        near = share * max(east - west, north - south) * self._source.km_per_unit / self._unit_km
+        edges = (
+            [] if target.width is None else [(0, self._reach.origin[0] + side * target.width / 2) for side in (-1, 1)]
+        )
+        edges += [] if target.turn is None else [(1, side * target.turn / 4) for side in (-1, 1)]
+        for axis, edge in edges:
+            images[np.abs(images[:, axis] - edge) < near, axis] = edge
 
     def _halve(self, first: Array, last: Array) -> tuple[Array, Array]:
         middle = self._with_images((first[:, :2] + last[:, :2]) / 2)

@@ -44,10 +44,12 @@ class Drawing:
             lattice = lattice.around(area.bounds)
         self._lattice, self._arcs = lattice, Arcs(lattice)
         self._chart = Chart(lattice, feedback) if own else ProjectedChart(lattice, crs, feedback)
-        self._mask = None if area is None else polygons_of(area)
         shown = cancellable(self._chart.outline, feedback)
         if shown is not None and not own and frame is None:
             _say_what_is_left_out(shown, lattice, raster.name, feedback)
+        # A lattice that stands in for a map takes its levels from what that map shows.
+        ranged = shown if area is None and frame is not None else area
+        self._mask = None if ranged is None else polygons_of(ranged)
         self._outlines = [outline for outline in (area, shown) if outline is not None]
         self._frame = None if frame is None else Clip.to_extent(frame)
         self._shortest = _SHORTEST_LINE * _finest_km(raster.grid) / projection(crs).km_per_unit

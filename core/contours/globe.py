@@ -1,6 +1,7 @@
 """A world map that is no cylinder, such as Mollweide's, is contoured on a grid of longitude and latitude.
 
-On its own cells, a contour would stop at the map's edge and start again, a little off, on the other side.
+On its own cells, a contour would stop at the map's edge and start again, a little off, on the other side; and at a
+horizon, where a cell spans many degrees, it would be frayed.
 """
 
 from __future__ import annotations
@@ -16,8 +17,8 @@ from ..rasters.raster import Raster
 from ..sphere import KM_PER_DEGREE
 from .nodes import spread
 
-# The share of the globe from which a raster counts as a world map.
-_WORLD = 0.75
+# The share of the globe from which a raster counts as a world map. The Earth's disc from space shows more.
+_WORLD = 0.35
 _HALO = 2
 _TILE = 256
 

@@ -21,6 +21,9 @@ from .levels import Levels
 
 Row = tuple[Any, ...]
 
+# A second estimate is held in memory. On a finer map than this, the edge's cells are too small to be seen anyway.
+_MOST_CELLS_ESTIMATED = 16_000_000
+
 
 def trace(
     raster: Raster,
@@ -43,15 +46,14 @@ def trace(
     if not (lines or bands):
         return None, None
     _check_size(raster)
-    crs, frame = crs or raster.grid.crs, None
-    own = same_crs(crs, raster.grid.crs)
-    if (estimate is not None or not own) and (globe := globe_for(raster.grid)) is not None:
-        feedback.info(f"The raster's edges meet on the globe, so contours are laced on a {globe.cell_y:.3g}° grid.")
-        frame = raster.grid.extent if own else None
-        if estimate is None:
-            raster = Resampled(raster, globe)
-        else:
-            raster, feedback = estimate(globe, feedback.part(0, 0.6)), feedback.part(0.6, 1)
+    crs, frame, globe = crs or raster.grid.crs, None, globe_for(raster.grid)
+    if globe is not None and not same_crs(crs, raster.grid.crs):
+        raster = Resampled(raster, globe)
+    elif globe is not None and estimate is not None and globe.rows * globe.columns <= _MOST_CELLS_ESTIMATED:
+        frame, raster = raster.grid.extent, estimate(globe, feedback.part(0, 0.6))
+        feedback = feedback.part(0.6, 1)
+    if globe is not None and raster.grid == globe:
+        feedback.info(f"The raster reaches the edge of its map, so contours are laced on a {globe.cell_y:.3g}° grid.")
     drawing = Drawing(raster, crs, mask, frame, feedback)
     line_rows: list[Row] = []
     band_rows: list[Row] = []

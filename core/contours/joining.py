@@ -33,7 +33,8 @@ def dissolved(rings: Paths, on_seam: Array) -> Paths:
     cuts = np.sort(twins.ravel())
     first_cut = np.searchsorted(cuts, rings.starts)
     affected = np.isin(merged, merged[ring_of[:, 0]])
-    whole, pieces = defaultdict(list), defaultdict(list)
+    whole: dict[int, list[Array]] = defaultdict(list)
+    pieces: dict[int, list[Array]] = defaultdict(list)
     for ring in np.flatnonzero(affected).tolist():
         if len(own := cuts[first_cut[ring] : first_cut[ring + 1]]):
             pieces[merged[ring]] += _between_cuts(rings[ring], own - rings.starts[ring])

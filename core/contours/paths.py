@@ -154,7 +154,8 @@ def densified(paths: Paths, halve: Callable[[Array, Array], tuple[Array, Array]]
         if not len(index):
             break
         middle, needed = halve(first, last)
-        index, first, last, middle, share = (column[needed] for column in (index, first, last, middle, share))
+        index, share = index[needed], share[needed]
+        first, last, middle = first[needed], last[needed], middle[needed]
         added.append((index, share + 0.5**depth, middle))
         index, share = np.tile(index, 2), np.concatenate([share, share + 0.5**depth])
         first, last = np.concatenate([first, middle]), np.concatenate([middle, last])

@@ -48,7 +48,7 @@ def lines_of(shape: Any) -> Paths:
 
 def polygons_of(shape: Any) -> Paths:
     polygons = _parts(shape, _POLYGON)
-    owners = np.repeat(np.arange(len(polygons)), [len(rings) for rings in polygons]) if polygons else []
+    owners = [owner for owner, rings in enumerate(polygons) for _ in rings]
     return Paths.of([ring for rings in polygons for ring in rings], owners)
 
 

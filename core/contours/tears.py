@@ -153,7 +153,9 @@ class _Net:
         """Cut straight across the meshes where that is right, and return the others."""
         pairs = [mesh for mesh, points in breaks.items() if len(points) == 2]
         for width in (_HAIR, _THREAD):
-            confirmed = self._confirmed(np.array([breaks[mesh] for mesh in pairs]), width) if pairs else []
+            if not pairs or width > 0.5**depth:
+                break
+            confirmed = self._confirmed(np.array([breaks[mesh] for mesh in pairs]), width)
             for mesh in [mesh for mesh, right in zip(pairs, confirmed) if right]:
                 self._links[width].append(breaks[mesh])
                 self._settled.add((depth, *mesh))

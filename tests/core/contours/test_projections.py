@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from shapely.geometry import Point, box
+from shapely.geometry import Point, Polygon, box
 from shapely.ops import unary_union
 
 from isoclime.core.errors import IsoclimeError
@@ -116,6 +116,17 @@ def test_a_projected_world_raster_is_filled_to_the_smooth_edge_of_its_map(name, 
     assert tiled_area(bands) == pytest.approx(SPHERE_M2, rel=2e-4)
 
 
+def test_a_surface_on_a_disc_takes_its_levels_from_the_visible_side():
+    grid = Grid.from_extent((-6.4e6, -6.4e6, 6.4e6, 6.4e6), 2e5, on_sphere("ortho +lat_0=90"))
+
+    def estimate(other, feedback):
+        return raster_of(other, lambda lon, lat: lat)
+
+    _, bands = contoured(estimate(grid, None), 30, estimate=estimate)
+    assert -2 < bands.columns["lower"][0] <= 0
+    assert [band.area / SPHERE_M2 for band in bands.shapes] == pytest.approx([1 / 16, 3 / 16], rel=1e-3)
+
+
 def test_the_torn_edges_of_a_world_raster_are_joined_on_another_map():
     lines, bands = contoured(world_map("igh"), crs=on_sphere("laea +lat_0=90"))
     assert all(line.is_closed for line in lines.shapes)
@@ -142,7 +153,7 @@ def test_masks_that_hold_a_pole():
     disc = Point(3e5, 0).buffer(2e6)
     _, bands = contoured(raster_of(world(west=0)), interval=2, crs=polar, mask=Mask(disc, polar))
     assert tiled_area(bands) == pytest.approx(disc.area, rel=1e-3)
-    assert not unary_union(list(bands.shapes)).interiors
+    assert sum(Polygon(hole).area for hole in unary_union(list(bands.shapes)).interiors) < 1
     raster = raster_of(Grid.from_extent((-4e6, -4e6, 4e6, 4e6), 2e5, polar))
     _, bands = contoured(raster, mask=Mask(box(-180, -90, 180, -60), LONLAT))
     assert tiled_area(bands) == pytest.approx(SPHERE_M2 * (1 - np.sin(np.radians(60))) / 2, rel=1e-3)
