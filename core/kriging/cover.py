@@ -34,8 +34,11 @@ class Cover:
     All that it reaches lies within the chord ``radius[t]`` of the unit vector ``middle[t]``.
     """
 
-    def __init__(self, xyz: Array, most: int, wide: bool = False) -> None:
-        """A tile is halved while the circle around all that it reaches holds more than ``most`` stations."""
+    def __init__(self, xyz: Array, most: int, blur: float = 0.0) -> None:
+        """A tile is halved while the circle around all that it reaches holds more than ``most`` stations.
+
+        With a ``blur``, all fades are wide, and a tile whose radius is less than that chord stays whole.
+        """
         tree = cKDTree(xyz)
         # Sides of 2 to 3 stay near that shape when the longer one is halved.
         starts = [(face, u, v) for face in range(6) for u in (-2 / 3, 0, 2 / 3) for v in (-0.5, 0.5)]
@@ -46,9 +49,11 @@ class Cover:
             middle, radius = _circles(face, centre, half)
             corners = _on_sphere(face, centre[:, None] + _CORNERS * half[:, None])
             void = tree.query(corners)[0].max(axis=1) > _VOID * radius
-            reach = half * (1 + 2 * np.where(void | wide, _WIDE, _NARROW))[:, None]
+            reach = half * (1 + 2 * np.where(void | (blur > 0), _WIDE, _NARROW))[:, None]
             radius = _circles(face, centre, reach)[1]
-            crowded = (tree.query_ball_point(middle, radius, return_length=True) > most) & (radius > _SMALLEST)
+            crowded = (tree.query_ball_point(middle, radius, return_length=True) > most) & (
+                radius > max(blur, _SMALLEST)
+            )
             done.append([column[~crowded] for column in (face, centre, half, reach, middle, radius)])
             face, centre, half = _halved(face[crowded], centre[crowded], half[crowded])
         self.face, self.centre, self.half, self._reach, self.middle, self.radius = map(np.concatenate, zip(*done))

@@ -48,8 +48,10 @@ class Kriging:
         neighbours: int | None = None,
         variables: Sequence[Variable] | None = None,
     ) -> None:
-        axes, model = (height_scale, latitude_scale), (variogram, smoothness, nugget, partial_sill, range_km)
-        self.settings = Settings(method, trend, mean, *axes, *model, neighbours)
+        numbers = nugget, partial_sill, range_km
+        self.settings = Settings(
+            method, trend, mean, height_scale, latitude_scale, variogram, smoothness, *numbers, neighbours
+        )
         self.variables = variables
 
     def fit(self, stations: Stations, feedback: Feedback = SILENT) -> Kriging:

@@ -12,6 +12,7 @@ from ..arrays import Array
 from ..errors import IsoclimeError
 from ..feedback import Feedback
 from ..sites import Sites
+from ..sphere import EARTH_RADIUS_KM
 from ..variables import Variable
 from .covariance import Stationary
 from .drift import Drift, regression_shift
@@ -142,7 +143,7 @@ class Model:
         feedback.check()
         count = self._settings.neighbours
         if count is None:
-            return solve(problem, feedback, kept_bytes=self._kept_bytes, smooth=_is_smooth(problem))
+            return solve(problem, feedback, kept_bytes=self._kept_bytes, blur=_blur(problem))
         if min(count, len(problem)) > MOST_NEIGHBOURS:
             raise IsoclimeError(
                 f"NEIGHBOURS is {count:,}, and there are {len(problem):,} stations; one system holds at most "
@@ -179,10 +180,13 @@ class Model:
         return np.sqrt(variance, out=variance)
 
 
-def _is_smooth(problem: Problem) -> bool:
-    """Whether the surface glides past the stations: a smooth curve, with far more noise than change between them."""
+def _blur(problem: Problem) -> float:
+    """Where a smooth surface glides past noisy stations, the chord within which it has no detail to show; else 0."""
     covariance = cast(Stationary, problem.covariance)
     if not covariance.curve.is_smooth or problem.nuggets is None or len(problem) < 2:
-        return False
-    change = 1 - covariance.curve(np.array(spacing_km(problem.places.features) / covariance.range))
-    return bool(problem.nuggets.min() > 3 * change)
+        return 0.0
+    r = np.geomspace(1e-6, 1.0, 200)
+    change, nugget = 1 - covariance.curve(r), problem.nuggets.min()
+    if nugget <= 3 * np.interp(spacing_km(problem.places.features) / covariance.range, r, change):
+        return 0.0
+    return float(np.interp(3 * nugget, change, r)) * covariance.range / EARTH_RADIUS_KM

@@ -41,7 +41,7 @@ class Curve:
         if self.smoothness in (1.5, 2.5):
             _cap(r)
         if self.smoothness == 1.5:
-            polynomial = r + 1
+            polynomial: Array = r + 1
         elif self.smoothness == 2.5:
             polynomial = r * (1 / 3)
             polynomial += 1

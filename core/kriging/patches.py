@@ -6,22 +6,21 @@ import threading
 from collections import OrderedDict
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..arrays import Array
 from ..blocks import map_blocks, slices
 from ..feedback import SILENT, Feedback
+from .coefficients import OVERVIEW, network_trend
 from .cover import Cover
 from .groups import Groups
-from .inverse import Inverse, normal_equations, solve_trend
-from .problem import Coefficients, Places, Prediction, Problem
-from .subsets import compact_blocks, spread_sample
+from .problem import Places, Prediction, Problem
 from .system import MANY_PLACES, System
 
 PATCH_SIZE = 96
 EXACT_UP_TO = 400
 KEPT_BYTES = 256 << 20
-_OVERVIEW, _BLOCK, _ANCHORS = 160, 80, 12
+# A tile within the blur may hold a whole city; above this share of a patch, its stations are grouped like far ones.
+_CROWDED = 0.75
 _TILES_PER_TASK = 16
 # A smooth field loses little by grouping. So its tiles' circles hold more stations, its patches fewer groups, both in
 # patch sizes, and stations on the fringe, of less weight than this, need not come singly.
@@ -34,15 +33,16 @@ def solve(
     patch_size: int = PATCH_SIZE,
     exact_up_to: int = EXACT_UP_TO,
     kept_bytes: int = KEPT_BYTES,
-    smooth: bool = False,
+    blur: float = 0.0,
 ) -> System | Patches:
     """One exact system for a small network, else patches. The cost of a place grows with the square of either size.
 
-    ``smooth`` says that the field varies less between neighbouring stations than their noise does.
+    ``blur`` is for a field that varies less between neighbouring stations than their noise does, and for stations
+    without twins: the chord of the unit sphere below which tiles need not shrink.
     """
     if len(problem) <= max(exact_up_to, patch_size):
         return System(problem)
-    return Patches(problem, feedback, patch_size, kept_bytes, smooth)
+    return Patches(problem, feedback, patch_size, kept_bytes, blur)
 
 
 class Patches:
@@ -54,17 +54,18 @@ class Patches:
         feedback: Feedback = SILENT,
         patch_size: int = PATCH_SIZE,
         kept_bytes: int = KEPT_BYTES,
-        smooth: bool = False,
+        blur: float = 0.0,
     ) -> None:
-        self.problem = problem
+        self.problem, smooth = problem, blur > 0
         self._order = np.lexsort([*np.nan_to_num(problem.values).T, *problem.places.xyz.T])
         self._sorted = problem.take(self._order)
-        self._cover = Cover(self._sorted.places.xyz, int(patch_size * (_SMOOTH_FILL if smooth else 1)), smooth)
+        self._cover = Cover(self._sorted.places.xyz, int(patch_size * (_SMOOTH_FILL if smooth else 1)), blur)
         self._groups = Groups(self._sorted, feedback)
         self._reached = list(self._cover.weights(self._sorted.places.xyz))
         size = int(patch_size * (_SMOOTH_SIZE if smooth else 1))
+        self._crowded: set[int] = set()
         self._members = self._choose_members(size, _FRINGE * smooth, feedback.part(0, 0.5))
-        self.coefficients = network_trend(self._sorted, self._groups.landmarks(_OVERVIEW), feedback.part(0.5, 1))
+        self.coefficients = network_trend(self._sorted, self._groups.landmarks(OVERVIEW), feedback.part(0.5, 1))
         self._kept: OrderedDict[int, System] = OrderedDict()
         self._room, self._lock = kept_bytes, threading.Lock()
 
@@ -101,14 +102,27 @@ class Patches:
         position = np.minimum(np.searchsorted(members, singles), len(members) - 1)
         mean, variance = self._patch(tile).leave_one_out()
         terms = np.stack([np.ones_like(mean), mean, np.asarray(variance)])[:, position]
-        # On a patch's fringe a station may be part of a group, and cannot be left out there.
-        usable = np.isfinite(terms[1]) & (members[position] == singles)[:, None]
-        return index, np.where(usable, terms * weight[:, None], 0.0)
+        grouped = members[position] != singles
+        # On a patch's fringe a station may be part of a group; the patches around it answer for it.
+        terms[1:, grouped] = self._undone(tile, index[grouped], feedback) if tile in self._crowded else np.nan
+        return index, np.where(np.isfinite(terms[1]), terms * weight[:, None], 0.0)
+
+    def _undone(self, tile: int, index: Array, feedback: Feedback) -> Array:
+        """Means and variances at grouped stations, with the pull of each one's own measurement taken back."""
+        own = self._sorted.take(index)
+        mean, variance = np.array(self._patch(tile).predict(own.places, True, feedback, quick=False))
+        noise = own.noise[:, None] + (0 if own.nuggets is None else own.nuggets)
+        others = np.maximum(1 - variance / noise, 0.5)
+        return np.array([own.values - (own.values - mean) / others, variance / others])
 
     def _choose_members(self, patch_size: int, fringe: float, feedback: Feedback) -> list[Array]:
         cover, inside = self._cover, [np.zeros(0, dtype=int)] * len(self._cover)
         for tile, index, weight in self._reached:
-            inside[tile] = index[weight > fringe]
+            own = index[weight > fringe]
+            if fringe and len(own) > _CROWDED * patch_size:
+                self._crowded.add(tile)
+            else:
+                inside[tile] = own
 
         def choose(part: slice) -> list[Array]:
             return self._groups.seen_from(cover.middle[part], cover.radius[part], inside[part], patch_size)
@@ -127,30 +141,6 @@ class Patches:
             while self._room < 0 and self._kept:
                 self._room += self._kept.popitem(last=False)[1].nbytes
         return patch
-
-
-def network_trend(problem: Problem, landmarks: Array, feedback: Feedback = SILENT) -> Coefficients:
-    """Generalised least squares without the full matrix, after Vecchia (1988).
-
-    The ``landmarks`` and a sample count in full, as an overview. Each block of the other stations adds what it tells
-    beyond the overview's stations nearest to it.
-    """
-    xyz, count = problem.places.xyz, problem.values.shape[1]
-    if problem.places.trend.shape[1] == 0:
-        return Coefficients(np.zeros((count, 0)), np.zeros((count, 0, 0)))
-    overview = np.union1d(landmarks, spread_sample(xyz, _OVERVIEW))
-    others, tree = np.setdiff1d(np.arange(len(xyz)), overview), cKDTree(xyz[overview])
-
-    def equations(index: Array) -> Array:
-        part = problem.take(index)
-        return normal_equations(part, Inverse(part))
-
-    def news(block: Array) -> Array:
-        anchors = overview[np.unique(tree.query(xyz[others[block]], min(_ANCHORS, len(overview)))[1])]
-        return equations(np.concatenate([anchors, others[block]])) - equations(anchors)
-
-    blocks = compact_blocks(xyz[others], -(-len(others) // _BLOCK)) if len(others) else []
-    return solve_trend(sum(map_blocks(news, blocks, feedback), equations(overview)), problem.precision)
 
 
 def _add_rows(sums: Array, index: Array, rows: Array) -> None:

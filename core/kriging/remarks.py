@@ -83,7 +83,7 @@ def usable_settings(stations: Stations, settings: Settings, feedback: Feedback) 
 
 
 def on_extrapolation(models: Sequence[Model], feedback: Feedback) -> None:
-    heights = [m.network.sites.elevation_m for m in models if m.trend.uses_height]
+    heights = [np.asarray(m.network.sites.elevation_m) for m in models if m.trend.uses_height]
     if heights:
         low, high = max(np.min(h) for h in heights), min(np.max(h) for h in heights)
         feedback.info(f"Below {low:.0f} m and above {high:.0f} m, stations run out and the slope is extrapolated.")

@@ -32,7 +32,7 @@ class System:
         self._inverse = inverse = Inverse(problem)
         self.coefficients = coefficients or solve_trend(normal_equations(problem, inverse), problem.precision)
         trend = problem.places.trend
-        residuals = np.nan_to_num(problem.values.T - self.coefficients.mean @ trend.T)
+        residuals: Array = np.nan_to_num(problem.values.T - self.coefficients.mean @ trend.T)
         self._dual = inverse.times(residuals[:, :, None])[:, :, 0]
         self._root = self.coefficients.root[: len(inverse.gain) if _alike(self.coefficients.root) else None]
         self._trend_dual = inverse.times(trend[None]) @ self._root

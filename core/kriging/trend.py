@@ -75,8 +75,8 @@ class Trend:
         terms = [_heights_m(sites)[None]] if self._height else []
         terms.append(self._axes.T @ sites.xyz.T)
         if self._covariates:
-            absent = sites.covariates is None
-            terms.append(np.full((self._covariates, len(sites)), np.nan) if absent else np.transpose(sites.covariates))
+            known = sites.covariates
+            terms.append(np.full((self._covariates, len(sites)), np.nan) if known is None else known.T)
         return np.concatenate(terms)
 
 
