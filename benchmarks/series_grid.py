@@ -106,9 +106,11 @@ def days():
             ((observed, estimate, error),) = at_withheld(series, stations, withheld)
             wet = [f"{np.mean(estimate >= mm) / np.mean(observed >= mm):.2f}" for mm in (0.1, 1.0)]
             scores = [rms(estimate - observed), float(np.mean(estimate - observed))]
-            wet = wet if series.field == "precip" else ["", ""]
+            wet.append(coverage(*(column[estimate > 0] for column in (observed, estimate, error))))
+            wet = wet if series.field == "precip" else ["", "", ""]
             rows.append([f"{folder} {series.field}", *scores, coverage(observed, estimate, error), *wet])
-    table(["Days", "RMSE", "bias", "in 90 % interval", "days from 0.1 mm / observed", "from 1 mm"], rows)
+    wet_columns = ["days from 0.1 mm / observed", "from 1 mm", "in interval when estimated wet"]
+    table(["Days", "RMSE", "bias", "in 90 % interval", *wet_columns], rows)
 
 
 def background():

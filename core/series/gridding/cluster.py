@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import asyncio
 from collections import deque
-from collections.abc import Iterable, Iterator
-from concurrent.futures import CancelledError, Future
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import suppress
 from itertools import islice
 from threading import Thread
-from time import monotonic, sleep
+from time import monotonic
 from typing import Any
 
 from .... import __version__
@@ -21,7 +22,7 @@ from .job import Layers
 CONNECT_SECONDS = 10.0
 NO_WORKER_SECONDS = 120.0
 
-_POLL_SECONDS = 0.02
+_POLL_SECONDS = 0.25
 _MOST_AHEAD = 128
 _PACKAGE = __name__.rsplit(".", 4)[0]
 
@@ -37,10 +38,11 @@ class Cluster:
         self._client = self._connect()
         try:
             self._wait(self._client.submit(_version, pure=False), self._feedback, checks_version=True)
+            threads = self._client.nthreads()
         except BaseException:
             self.__exit__()
             raise
-        threads = self._client.nthreads()
+        self._ahead = min(2 * sum(threads.values()) + 2, _MOST_AHEAD)
         self._feedback.info(f"{self._name} has {counted(len(threads), 'worker')}, {sum(threads.values())} threads.")
         return self
 
@@ -51,9 +53,8 @@ class Cluster:
     def __call__(self, blocks: Iterable[Block], feedback: Feedback) -> Iterator[Layers]:
         waiting = iter(blocks)
         pending: deque[Any] = deque()
-        ahead = min(2 * sum(self._client.nthreads().values()) + 2, _MOST_AHEAD)
         while True:
-            for block in islice(waiting, ahead - len(pending)):
+            for block in islice(waiting, self._ahead - len(pending)):
                 try:
                     pending.append(self._client.submit(_Task(block), pure=False))
                 except Exception as error:  # Dask raises a bare Exception once its connection is gone.
@@ -70,19 +71,9 @@ class Cluster:
                 "SCHEDULER needs Dask: install python3-distributed (Debian, Ubuntu) or 'distributed' (pip, conda) "
                 "for QGIS's Python, or leave SCHEDULER out to work on this machine."
             ) from error
-        outcome: Future[Any] = Future()
-
-        def connect() -> None:
-            try:
-                outcome.set_result(Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False))
-            except Exception as error:
-                outcome.set_exception(error)
-
-        # Connecting blocks, and Cancel must not wait for it.
-        Thread(target=connect, daemon=True).start()
-        while not outcome.done():
+        outcome = _aside(lambda: Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False))
+        while not wait([outcome], _POLL_SECONDS).done:
             self._feedback.check()
-            sleep(_POLL_SECONDS)
         if outcome.exception() is not None:
             raise IsoclimeError(
                 f"{self._name} cannot be reached ({outcome.exception()}). Check that 'dask scheduler' runs there and "
@@ -91,20 +82,22 @@ class Cluster:
         return outcome.result()
 
     def _wait(self, future: Any, feedback: Feedback, checks_version: bool = False) -> Any:
-        last_asked = last_seen = monotonic()
-        while not future.done():
+        outcome, last_seen = _aside(future.result), monotonic()
+        census = None
+        while not wait([outcome], _POLL_SECONDS).done:
             feedback.check()
-            sleep(_POLL_SECONDS)
+            if census is not None and census.done():
+                if census.exception() is not None:
+                    raise self._lost()
+                last_seen, census = monotonic() if census.result() else last_seen, None
+            census = census or _aside(self._client.nthreads)
             if self._client.status != "running":
                 raise self._lost()
-            if monotonic() - last_asked > 2:
-                last_asked = monotonic()
-                last_seen = last_asked if self._has_workers() else last_seen
             if monotonic() - last_seen > NO_WORKER_SECONDS:
                 raise IsoclimeError(f"{self._name} has no worker. Start some with 'dask worker {self._address}'.")
         try:
-            result = future.result()
-        except (CancelledError, OSError) as error:
+            result = outcome.result()
+        except (CancelledError, asyncio.CancelledError, OSError) as error:
             raise self._lost() from error
         except Exception as error:
             raise IsoclimeError(
@@ -114,12 +107,6 @@ class Cluster:
         if checks_version and result != __version__:
             raise IsoclimeError(f"{self._name} has workers with isoclime {result}. Install {__version__} on them.")
         return result
-
-    def _has_workers(self) -> bool:
-        try:
-            return bool(self._client.nthreads())
-        except (OSError, AttributeError) as error:
-            raise self._lost() from error
 
     def _lost(self) -> IsoclimeError:
         return IsoclimeError(f"{self._name} went away during the run. Start it again, and run again.")
@@ -135,6 +122,20 @@ class _Task:
 
     def __call__(self) -> Layers:
         return estimate_block(self._block)
+
+
+def _aside(call: Callable[[], Any]) -> Future[Any]:
+    """Dask's calls can block for ever, as when a finished result dies with the last worker. Cancel must not wait."""
+    outcome: Future[Any] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(call())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    Thread(target=run, daemon=True).start()
+    return outcome
 
 
 def _version() -> str:

@@ -18,7 +18,7 @@ Z_90 = 1.6448536269514722
 _FEWEST_TRIALS = 30
 _FEWEST_STATIONS = 15
 # Dry days that are estimated as dry lie inside any interval. They may lower the other days' share to this, no further.
-_LEAST_COVERAGE = 0.82
+_LEAST_COVERAGE = 0.75
 
 
 def calibrate(trials: Trials, feedback: Feedback = SILENT) -> Statistics:
@@ -57,9 +57,14 @@ def _fit_ratios(trials: Trials, normals: Array, feedback: Feedback) -> Multiplic
     for multiple in (1, 2, 4, 8):
         feedback.check()
         formula = Multiplicative(multiple * wet_ratio, wet_weight)
-        estimate = formula.estimate(trials.channels(formula), normals)
-        gain = float(np.clip(observed.sum() / estimate.sum(), 0.9, 1.25)) if estimate.any() else 1.0
-        candidates.append((np.mean((gain * estimate - observed) ** 2), replace(formula, gain=gain)))
+        channels = trials.channels(formula)
+        for power in (0.0, 0.5, 1.0):
+            estimate = replace(formula, wet_power=power).estimate(channels, normals)
+            needed = float(observed.sum() / estimate.sum()) if estimate.any() else 1.0
+            gain = float(np.clip(needed, 0.9, 1.25))
+            # First keep the total, then make the error small.
+            rank = abs(np.log(needed / gain)), np.mean((gain * estimate - observed) ** 2)
+            candidates.append((rank, replace(formula, wet_power=power, gain=gain)))
     return _fit_variance(trials, min(candidates, key=lambda pair: pair[0])[1], normals)
 
 
@@ -76,20 +81,19 @@ def _fit_variance(trials: Trials, formula: Multiplicative, normals: Array) -> Mu
 
     channels = trials.channels(formula)
     ratio = formula.amount(channels, normals) / normals
-    used = (ratio > 0) & (trials.weather > 0)
-    if used.sum() < _FEWEST_TRIALS:
-        return formula
-    squares = ((formula.estimate(channels, normals) - trials.observed) / normals)[used] ** 2 / trials.weather[used]
-    classes = np.array_split(np.argsort(ratio[used]), min(12, used.sum() // 15))
-    levels = np.array([ratio[used][members].mean() for members in classes])
-    sizes = np.array([np.quantile(squares[members], 0.9) for members in classes]) / Z_90**2
-    if not sizes.any():
-        return formula
-    scale = sizes + 0.1 * sizes.mean()
-    terms = nnls(levels[:, None] ** np.arange(3) / scale[:, None], sizes / scale)[0]
-    # No error is nil: it does rain between dry gauges.
-    terms[0] = max(terms[0], 1e-3 * sizes.mean())
     errors = (formula.estimate(channels, normals) - trials.observed) / normals
+    used = trials.weather > 0
+    ratio, squares = ratio[used], errors[used] ** 2 / trials.weather[used]
+    if len(ratio) < _FEWEST_TRIALS or not squares.any():
+        return formula
+    dry, wet = np.split(np.argsort(ratio), [np.count_nonzero(ratio == 0)])
+    classes = [some for some in (dry, *np.array_split(wet, int(np.clip(len(wet) // 15, 1, 12)))) if len(some)]
+    levels = np.array([ratio[some].mean() for some in classes])
+    # Where rain between dry gauges is too rare to reach the quantile, it still counts in the mean square.
+    sizes = np.array([max(np.quantile(squares[some], 0.9) / Z_90**2, squares[some].mean() / 2) for some in classes])
+    scale = sizes + 0.02 * sizes.mean()
+    terms = nnls(levels[:, None] ** np.arange(3) / scale[:, None], sizes / scale)[0]
+    terms[0] = max(terms[0], sizes[0] if len(dry) >= _FEWEST_TRIALS else 0.0, 1e-3 * sizes.mean())
     return replace(formula, variance_terms=tuple(terms), mean_variance=float((errors**2).sum() / trials.weather.sum()))
 
 

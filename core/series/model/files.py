@@ -92,7 +92,8 @@ def _formula(content: Any, multiplicative: bool) -> Formula:
         return Additive(_number(content["variance_gain"]))
     typical, wet_weight, gain = (_number(content[name], 1e-3, 1e6) for name in ("typical", "wet_weight", "gain"))
     terms = tuple(_numbers(content["variance_terms"], 3).tolist())
-    return Multiplicative(typical, wet_weight, gain, terms, _number(content["mean_variance"]))
+    wet_power = _number(content["wet_power"], 0, 1)
+    return Multiplicative(typical, wet_weight, wet_power, gain, terms, _number(content["mean_variance"]))
 
 
 def _numbers(content: Any, count: int | None, lowest: float = 0.0, highest: float = _LARGEST) -> Array:

@@ -42,13 +42,15 @@ class Additive:
 class Multiplicative:
     """Ratios to the normal: a geometric mean above ``typical``, which is θ over the normal, an arithmetic one below.
 
-    Ours: a place is dry unless the wet stations weigh at least ``wet_weight``, and ``gain`` restores the total that
-    this rule and the geometric mean take away. The error variance grows with the ratio r as the polynomial
-    ``variance_terms`` in r; ``mean_variance`` is its mean over all dates. ``trend`` variances are relative.
+    Ours: a place is dry unless the wet stations weigh at least ``wet_weight``. What this rule and the geometric mean
+    take from the total is restored by ``gain``, and by dividing by the wet stations' weight to the ``wet_power``.
+    The error variance is the polynomial ``variance_terms`` in the ratio, with the mean ``mean_variance`` over all
+    dates. ``trend`` variances are relative.
     """
 
     typical: float = 1.0
     wet_weight: float = 0.5
+    wet_power: float = 0.0
     gain: float = 1.0
     variance_terms: tuple[float, ...] = (0.0, 4.0, 0.0)
     mean_variance: float = 4.0
@@ -74,7 +76,8 @@ class Multiplicative:
         return one_less_ratio(np.sqrt(self.mean_variance * weather + trend * (1 + deviation**2)), deviation)
 
     def _ratio(self, channels: Array) -> Array:
-        return self.gain * self.typical * np.exp(channels[0]) * channels[1]
+        ratio = self.gain * self.typical * np.exp(channels[0]) * channels[1]
+        return ratio / np.maximum(channels[2], self.wet_weight) ** self.wet_power if self.wet_power else ratio
 
 
 Formula = Union[Additive, Multiplicative]

@@ -126,6 +126,9 @@ def _draw_stations(figure: Any, model: SeriesModel, stations: Array, rmse: Array
     lon_deg = wrap_deg(sites.lon_deg, longitude_span(sites.lon_deg)[0] - 1e-9)
     panels = (("RMSE", rmse, "YlOrRd"), ("representativity", np.maximum(representativity, 0), "viridis"))
     for axes, (name, values, colours) in zip(figure.subplots(1, 2), panels):
+        if np.isnan(values).all():
+            axes.set_axis_off()
+            continue
         dots = axes.scatter(lon_deg, sites.lat_deg, c=values, cmap=colours, s=22, edgecolors="grey", linewidths=0.3)
         axes.set(xlabel="longitude", ylabel="latitude")
         axes.set_aspect(1 / max(np.cos(np.radians(sites.lat_deg.mean())), 0.2), adjustable="datalim")

@@ -80,7 +80,7 @@ def month_shares(dates: Array, smooth: bool) -> Array:
     if not smooth:
         return np.eye(12)[month_index(dates)]
     month = np.eye(12)
-    return _between_mid_months(dates) @ (month * 4 / 3 - (np.roll(month, 1, 0) + np.roll(month, -1, 0)) / 6)
+    return _between_mid_months(dates) @ (month * 5 / 4 - (np.roll(month, 1, 0) + np.roll(month, -1, 0)) / 8)
 
 
 def _between_mid_months(dates: Array) -> Array:
