@@ -10,12 +10,12 @@ from .shared.algorithm import Algorithm, Declaration, Results
 from .shared.given import Given
 from .shared.outputs import LayerOutput, ReportOutput
 from .shared.settings import Flag, Integer
+from .shared.solar import read_solar, solar_parameters
 from .shared.stations import (
     dem_input,
     layout,
     layout_parameters,
     read_terrain,
-    read_variables,
     sea_choice,
     station_input,
     value_fields,
@@ -53,6 +53,7 @@ class Compare(Algorithm):
             variable_choice(),
             *layout_parameters(),
             sea_choice(),
+            *solar_parameters(),
             LayerOutput("OUTPUT_TABLE", "Scores", "field, method, n, bias, mae, rmse; best first.", "none", main=True),
             ReportOutput("OUTPUT_REPORT", "Report", "The ranking, and errors by latitude and height.", main=True),
         ]
@@ -76,7 +77,8 @@ class Compare(Algorithm):
         stations = complete_heights(stations, terrain, feedback)
         folds = assign_folds(stations, given["FOLDS"], given["SPATIAL_BLOCKS"], feedback)
         plane = (table.points and table.points.crs) or given["INPUT_CRS"] or "EPSG:4326"
-        methods = standard_methods(stations, read_variables(given, stations.fields), terrain, plane, feedback)
+        variables, scales = read_solar(given, stations.fields)
+        methods = standard_methods(stations, variables, terrain, plane, feedback, scales)
         comparison = compare(stations, methods, folds, feedback.part(0, 0.97))
         if path := given.path("OUTPUT_REPORT"):
             comparison_report(comparison, describe_folds(folds, given["SPATIAL_BLOCKS"]), feedback).save(path)

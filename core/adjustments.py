@@ -15,7 +15,7 @@ from .feedback import SILENT, Feedback
 from .radiation import SolarScale
 from .sites import Estimate, Sites, Stations
 from .sphere import arc_to_chord
-from .variables import Variable
+from .variables import TEMPERATURE, Variable
 
 if TYPE_CHECKING:
     from .reports.page import Page
@@ -191,6 +191,18 @@ class NearStations(_Adjusted):
 
     def _sentence(self) -> str:
         return f"Places more than {self.reach_km:g} km from every station were left blank."
+
+
+def ratio_variables(variables: Sequence[Variable], scales: Sequence[SolarScale | None]) -> tuple[Variable, ...]:
+    """The variables as an estimator inside ``SolarRatio`` meets them."""
+    return tuple(replace(variable, upper=1.0) if scale else variable for variable, scale in zip(variables, scales))
+
+
+def check_lapse_rate(fall_per_km: float | None, variables: Sequence[Variable], feedback: Feedback) -> None:
+    """Other tools want -6.5, -0.0065 or 0.65."""
+    if fall_per_km and fall_per_km < 1 and TEMPERATURE in variables:
+        effect = "rise with height" if fall_per_km < 0 else "hardly change with height"
+        feedback.warn(f"LAPSE_RATE {fall_per_km:g} makes temperature {effect}. It is the fall per km, usually 6.5.")
 
 
 def _moved(estimate: Estimate, move: Callable[[Array], Array]) -> Estimate:

@@ -19,6 +19,7 @@ from qgis.core import (
     QgsVectorFileWriter,
     QgsWkbTypes,
 )
+from qgis.PyQt import sip
 
 from ...core.arrays import Array
 from ...core.blocks import slices
@@ -41,7 +42,9 @@ _FIELD_KINDS = {"f": "number", "i": "integer", "u": "integer", "b": "integer"}
 
 # These have fixed columns, or none; writing ours to DXF brings QGIS down.
 _WITHOUT_COLUMNS = ("DGN", "DXF", "GPX", "Geoconcept", "Interlis 1", "Interlis 2", "S57")
-_SHAPEFILE_NAME_BYTES, _SHAPEFILE_TEXT_BYTES = 10, 254
+_SHAPEFILE_NAME_BYTES = 10
+# Wider integers come back as real numbers; 0 is the default.
+_SHAPEFILE_WIDTHS = {"text": 254, "integer": 18, "number": 0}
 
 
 def check_format(name: str, path: str, geometry: str) -> None:
@@ -50,7 +53,7 @@ def check_format(name: str, path: str, geometry: str) -> None:
         raise IsoclimeError(f"{name} '{path}' is in no format that QGIS writes. {remedy}")
     if driver in _WITHOUT_COLUMNS:
         raise IsoclimeError(f"{name} '{path}' is in a format that cannot hold its columns. {remedy}")
-    if geometry == "none" and Path(path).suffix.lower() in (".shp", ".fgb"):
+    if geometry == "none" and driver in ("ESRI Shapefile", "FlatGeobuf"):
         raise IsoclimeError(f"{name} is a table without geometry, which '{path}' cannot hold. {remedy}")
 
 
@@ -64,9 +67,9 @@ def write_file(
         return
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.fileEncoding, options.layerName = _driver(path), "UTF-8", layer or Path(path).stem
-    if options.driverName == "GPKG" and "fid" in map(str.lower, features.columns):
-        options.layerOptions = ["FID=isoclime_fid"]
+    options.layerOptions = _layer_options(options.driverName, features)
     kind, crs = _GEOMETRY_TYPES[features.geometry], qgis_crs(features.crs)
+    _refuse_losses(options.driverName, features, Path(path).name)
     fields = _shapefile_fields(features, feedback) if options.driverName == "ESRI Shapefile" else _fields(features)
     writer = QgsVectorFileWriter.create(path, fields, kind, crs, context.transformContext(), options)
     if writer.hasError():
@@ -74,8 +77,10 @@ def write_file(
     try:
         _fill(writer, features, Path(path).name, feedback)
     finally:
-        # Only deleting the writer closes its file.
-        del writer
+        # Only deleting the writer closes its file, and after a failure the traceback still holds it.
+        sip.delete(writer)
+    if not Path(path).exists():
+        raise IsoclimeError(f"QGIS wrote no file called '{Path(path).name}'. End its name in .gpkg, .csv or .xlsx.")
 
 
 def write_sink(features: Features, name: str, call: Call, feedback: QgsProcessingFeedback) -> str:
@@ -92,6 +97,24 @@ def _driver(path: str) -> str:
     return "CSV" if ending == "txt" else ending and str(QgsVectorFileWriter.driverForExtension(ending))
 
 
+def _layer_options(driver: str, features: Features) -> list[str]:
+    if driver == "FlatGeobuf":
+        # The index would reorder the rows.
+        return ["SPATIAL_INDEX=NO"]
+    names = set(map(str.lower, features.columns)) if driver == "GPKG" else set()
+    return [
+        f"{option}=isoclime_{name}" for option, name in (("FID", "fid"), ("GEOMETRY_NAME", "geom")) if name in names
+    ]
+
+
+def _refuse_losses(driver: str, features: Features, name: str) -> None:
+    """GDAL would lose these without a word."""
+    if driver == "GeoJSON" and features.geometry != "none" and not (features.crs or "").startswith(("EPSG:", "ESRI:")):
+        raise IsoclimeError(f"'{name}' cannot record a CRS that has no code. End its name in .gpkg.")
+    if driver == "FlatGeobuf" and features.geometry == "point" and np.isnan(features.shapes).any():
+        raise IsoclimeError(f"'{name}' cannot hold the rows that have no position. End its name in .gpkg.")
+
+
 def _fields(features: Features) -> QgsFields:
     fields = QgsFields()
     for name, column in features.columns.items():
@@ -102,10 +125,9 @@ def _fields(features: Features) -> QgsFields:
 def _shapefile_fields(features: Features, feedback: QgsProcessingFeedback) -> QgsFields:
     fields = QgsFields()
     names = short_names(list(features.columns), _SHAPEFILE_NAME_BYTES)
-    for name, field in zip(names, _fields(features)):
+    for name, field, column in zip(names, _fields(features), features.columns.values()):
         field.setName(name)
-        if not field.isNumeric():
-            field.setLength(_SHAPEFILE_TEXT_BYTES)
+        field.setLength(_SHAPEFILE_WIDTHS[_FIELD_KINDS.get(column.dtype.kind, "text")])
         fields.append(field)
     if cut := [f"{old} is {new}" for old, new in zip(features.columns, names) if old != new]:
         feedback.pushWarning(f"A shapefile cuts column names short: {listed(cut, 60)}. A .gpkg file keeps them.")

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.adjustments import Bounded, FixedLapse, NearStations, SolarRatio
+from ...core.adjustments import Bounded, FixedLapse, NearStations, SolarRatio, check_lapse_rate, ratio_variables
 from ...core.estimator import Estimator
 from ...core.feedback import Feedback
 from ...core.grid import Grid
@@ -15,7 +15,6 @@ from ...core.gridding import Surface
 from ...core.ground import Ground
 from ...core.heights import complete_heights
 from ...core.point_layers import Targets, beside, estimate_columns, residual_features
-from ...core.radiation import SolarScale, solar_scales
 from ...core.scores import log_scores
 from ...core.sites import Estimate, Stations
 from ...core.tables.stations import stations_from_table
@@ -23,7 +22,8 @@ from ...core.tables.table import Features
 from ...core.wording import counted, listed
 from .algorithm import Results
 from .given import Given
-from .stations import layout, read_terrain, read_variables
+from .solar import read_solar
+from .stations import layout, read_terrain
 from .surface import MapInputs, SurfaceAlgorithm
 from .surface_maps import MAP_OUTPUTS, write_maps
 from .where import output_crs, read_grid, read_mask, read_targets
@@ -33,8 +33,8 @@ class SurfaceRun:
     def __init__(self, algorithm: SurfaceAlgorithm, given: Given) -> None:
         self._algorithm, self._given, self._feedback = algorithm, given, given.feedback
         stations = stations_from_table(given["INPUT"], given["FIELDS"], layout(given), given.feedback)
-        self._variables = read_variables(given, stations.fields)
-        self._scales = self._solar_scales(stations.fields)
+        self._variables, self._scales = read_solar(given, stations.fields)
+        check_lapse_rate(given["LAPSE_RATE"], self._variables, given.feedback)
         self._ground = Ground(read_terrain(given), given.get("COVARIATES") or ())
         self._stations = self._ground.with_covariates(stations, given.feedback)
         self._uses_height = algorithm.uses_height(given) or bool(given["LAPSE_RATE"])
@@ -92,7 +92,7 @@ class SurfaceRun:
 
     def _estimator(self, stations: Stations, ground: Ground) -> Estimator:
         given, hides_height = self._given, self._algorithm.FITS_LAPSE_RATE and self._given.has("LAPSE_RATE")
-        variables = tuple(replace(v, upper=1.0) if scale else v for v, scale in zip(self._variables, self._scales))
+        variables = ratio_variables(self._variables, self._scales)
         if given["LAPSE_RATE"]:
             # Values reduced to sea level know no bounds.
             variables = tuple(replace(v, lower=-np.inf, upper=np.inf) for v in variables)
@@ -106,13 +106,6 @@ class SurfaceRun:
             estimator = FixedLapse(estimator, given["LAPSE_RATE"], hides_height)
         estimator = Bounded(estimator, self._variables, given["MINIMUM"], given["MAXIMUM"])
         return NearStations(estimator, given["MAX_DISTANCE"]) if given.has("MAX_DISTANCE") else estimator
-
-    def _solar_scales(self, fields: tuple[str, ...]) -> list[SolarScale | None]:
-        scales = solar_scales(fields, self._variables, self._given["MONTH"], self._given["UNIT"])
-        for lack in {scale for scale in scales if isinstance(scale, str)}:
-            names = listed(field for field, scale in zip(fields, scales) if scale == lack)
-            self._feedback.info(f"Without {lack}, the raw values of {names} are interpolated, not their solar ratio.")
-        return [scale if isinstance(scale, SolarScale) else None for scale in scales]
 
     def _points(self, targets: Targets, surface: Surface, with_height: bool, feedback: Feedback) -> Features:
         """Points with a height are estimated with it, and the others without, whichever the main fit did."""

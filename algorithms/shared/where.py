@@ -124,12 +124,19 @@ def read_mask(given: Given) -> Mask | None:
 def read_targets(given: Given, ground: Ground) -> Targets:
     """A target's height is NaN where neither it nor the DEM has one."""
     from ...core.point_layers import table_places
+    from ...core.tables.columns import READER, what_it_has
+    from ...core.tables.positions import has_positions
     from ...core.tables.stations import Layout
 
     table = given["TARGETS"]
     # A table of targets is often cut from the stations' own, with the same coordinate columns.
     axes = [given.get("X_FIELD"), given.get("Y_FIELD")]
     x_field, y_field = axes if table.points is None and all(name in table.columns for name in axes) else (None, None)
+    if x_field is None and not has_positions(table):
+        raise IsoclimeError(
+            f"TARGETS '{table.name}' has no points and no coordinate columns. Call them lon and lat, or x and y, "
+            f"or make points of it with {READER}. {what_it_has(table)}"
+        )
     id_field = given.get("ID_FIELD") if given.get("ID_FIELD") in table.columns else None
     crs = given.get("INPUT_CRS") if table.points is None or table.points.crs is None else None
     layout = Layout(x_field, y_field, crs, id_field, given["TARGET_ELEVATION_FIELD"], given.get("MISSING"))

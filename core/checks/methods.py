@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from ..adjustments import Bounded
+from ..adjustments import Bounded, SolarRatio, ratio_variables
 from ..climate.climatemap import ClimateMap
 from ..distances.effective import Distance
 from ..estimator import Estimator
@@ -14,6 +14,7 @@ from ..feedback import SILENT, Feedback
 from ..gravity import Gravity
 from ..kriging.kriging import Kriging
 from ..planar_idw import PlanarIdw
+from ..radiation import SolarScale
 from ..shepard.method import Shepard
 from ..sites import Stations
 from ..terrain import Terrain
@@ -24,13 +25,24 @@ BASELINE = "planar IDW"
 
 
 def standard_methods(
-    stations: Stations, variables: Sequence[Variable], terrain: Terrain | None, crs: str, feedback: Feedback = SILENT
+    stations: Stations,
+    variables: Sequence[Variable],
+    terrain: Terrain | None,
+    crs: str,
+    feedback: Feedback = SILENT,
+    scales: Sequence[SolarScale | None] = (),
 ) -> dict[str, Method]:
-    """Those that the inputs allow. ``crs`` is the plane in which the baseline, QGIS's own IDW, works."""
+    """Those that the inputs allow. ``crs`` is the plane in which the baseline, QGIS's own IDW, works.
+
+    With ``scales``, all but the baseline interpolate irradiation and sunshine as ratios, as their maps do.
+    """
+    seen = ratio_variables(variables, scales) if any(scales) else variables
 
     def method(effort: float, kind: Callable[..., Estimator], *settings: Any, **named: Any) -> Method:
-        build = partial(kind, *settings, variables=variables, **named)
-        return Method(lambda: Bounded(build(), variables, None, None), effort)
+        build = partial(kind, *settings, variables=seen, **named)
+        return Method(
+            lambda: Bounded(SolarRatio(build(), scales) if any(scales) else build(), variables, None, None), effort
+        )
 
     has_heights = stations.sites.elevation_m is not None
     distances = ["D1", "D3"] if not has_heights else ["D1", "D2", "D3", "D5"] + (["D4", "D6"] if terrain else [])

@@ -73,7 +73,9 @@ def read_day_types(table: Table, feedback: Feedback = SILENT) -> DayTypes:
 def read_representatives(table: Table) -> dict[str, str]:
     """The region of each representative station, by id."""
     ids = read_text(table, column_named(table, "id", "REGIONS"))
-    chosen = np.isin(np.char.lower(_labels(table, "representative", "REGIONS")), ("1", "true", "yes"))
+    # A shapefile cuts names to ten letters.
+    flag = "representa" if "representa" in table.columns else "representative"
+    chosen = np.isin(np.char.lower(_labels(table, flag, "REGIONS")), ("1", "true", "yes"))
     if not chosen.any():
         raise IsoclimeError(
             f"REGIONS '{table.name}' has no row with representative = 1. Give the points of thermalregions."

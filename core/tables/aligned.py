@@ -102,6 +102,9 @@ def _layout(name: str, title: str, body: list[str], feedback: Feedback) -> tuple
     for headings in readings:
         if counts <= {len(headings)}:
             return _texts(headings), len(headings), _words
+    if title.startswith('"') and counts == {len(_words(title)) + 1} and all(line[0] == '"' for line in body):
+        # R writes row names without a heading.
+        return ["", *_words(title)], max(counts), _words
     spans = _filled_spans(body, feedback)
     for place in (_under_headings, _in_order):
         for headings in readings[::-1]:

@@ -217,6 +217,45 @@ def test_netcdf_variables_are_named_after_columns_that_commas_part(network, tmp_
     assert [name.split(":")[-1] for name, _ in variables] == ["tmean_band1", "elev_band2"]
 
 
+@pytest.mark.parametrize("ending", ["gpkg", "geojson", "xlsx", "txt"])
+def test_targets_keep_their_order_and_awkward_columns_in_every_format(network, tmp_path, ending):
+    rows = [(9.9, 47.9, "c", 1), ("", "", "b", 1), (8.1, 46.1, "a", 1), (9, 47, "d", 1)]
+    targets = write_table(tmp_path / "t.csv", rows, ("lon", "lat", "geom", "fid"))
+    path = run("gravity", **network, TARGETS=targets, OUTPUT_POINTS=tmp_path / f"p.{ending}")["OUTPUT_POINTS"]
+    again = run("gravity", **network, TARGETS=path, OUTPUT_POINTS=TEMPORARY).rows("OUTPUT_POINTS")
+    assert [row["geom"] for row in again] == list("cbad")
+    assert [row["tmean_est"] for row in again] == [pytest.approx(row["tmean_est_old"]) for row in again]
+
+
+def test_geojson_is_refused_a_crs_that_it_would_pass_off_as_degrees(network, tmp_path):
+    with pytest.raises(Failed, match="cannot record a CRS"):
+        run("gravity", **network, TARGET_CRS="+proj=robin +lon_0=150", OUTPUT_RESIDUALS=tmp_path / "r.geojson")
+
+
+def test_a_table_written_by_r_has_its_row_names_set_aside(tmp_path):
+    (tmp_path / "r.txt").write_text('"lon" "lat" "t"\n"1" 8 47 1.5\n"4" 9.25 46 2\n"5" 9.5 46.5 NA\n')
+    done = run("gravity", INPUT=tmp_path / "r.txt", FIELDS="t", OUTPUT_RESIDUALS=TEMPORARY)
+    points = [(f.geometry().asPoint().x(), f["observed"]) for f in done.layer("OUTPUT_RESIDUALS").getFeatures()]
+    assert points == [(8, 1.5), (9.25, 2)]
+
+
+@pytest.mark.parametrize("rate", [-6.5, 0.0065])
+def test_a_lapse_rate_in_another_tools_sign_or_unit_warns(network, rate):
+    assert "usually 6.5" in run("gravity", **network, LAPSE_RATE=rate).log
+
+
+def test_a_unit_tells_irradiation_and_the_comparison_converts_it_too(tmp_path):
+    lat = np.linspace(0, 55, 8)
+    top = write_table(tmp_path / "top.csv", zip(lat % 7, lat, np.full(8, 0.5)))
+    solar = {"FIELDS": "value", "MONTH": 1, "UNIT": "Wh/m2"}
+    rows = run("radiation", INPUT=top, **solar, INVERSE=True, OUTPUT_POINTS=TEMPORARY).rows("OUTPUT_POINTS")
+    half = write_table(tmp_path / "half.csv", [(row["lon"], row["lat"], row["value_amount"]) for row in rows])
+    scores = run("compare", INPUT=half, **solar, FOLDS=0, OUTPUT_TABLE=TEMPORARY).rows("OUTPUT_TABLE")
+    rmse = {row["method"]: row["rmse"] for row in scores}
+    assert max(run("gravity", INPUT=half, **solar)["RMSE"], rmse["gravity D3"]) < 0.01
+    assert rmse["planar IDW"] > 100
+
+
 def test_a_year_or_a_month_may_bound_a_period(tmp_path):
     days = np.arange("1951-12-01", "1952-04-01", dtype="datetime64[D]")
     table = write_table(tmp_path / "s.csv", [("a", day, i % 7) for i, day in enumerate(days)], ("id", "date", "t"))
