@@ -1,6 +1,6 @@
 """Series at places never seen, wet days, backgrounds and throughput: ``python -m benchmarks.series_grid [PART ...]``.
 
-The parts are ``places`` (needs R with fields), ``days``, ``background`` and ``speed``; all by default.
+The parts are ``places`` (needs R with fields), ``days``, ``background``, ``speed`` and ``dask``; all by default.
 """
 
 import resource
@@ -13,15 +13,19 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import ROOT, data
+from isoclime.core.feedback import SILENT
 from isoclime.core.grid import Grid
 from isoclime.core.ground import Ground
 from isoclime.core.rasters.raster import ArrayRaster
 from isoclime.core.rasters.reading import RasterFile
+from isoclime.core.series.gridding.cluster import Cluster
 from isoclime.core.series.gridding.grids import write_grids
 from isoclime.core.series.gridding.job import Job, Request
 from isoclime.core.series.gridding.points import at_points
 from isoclime.core.series.model.calibration import Z_90
 from isoclime.core.series.model.fitting import fit_series_model
+from isoclime.core.series.series import Series
+from isoclime.core.sites import Stations
 from isoclime.core.tables.reading import read_table
 from isoclime.core.tables.series import match_stations, several_series
 from isoclime.core.tables.stations import Layout, stations_from_table
@@ -158,7 +162,45 @@ def grid_trentino(field, last_year):
     print(steps, *(f"{number:.1f}" for number in seconds), round(megabytes))
 
 
+def dask():
+    """Ten years of simulated days at 3,000 stations in Europe, onto 256 x 256 cells of 1 km, on two local workers."""
+    from distributed import Client, LocalCluster
+
+    random, count, terrain = np.random.default_rng(1), 3000, Terrain(RasterFile(data("etopo5/etopo5.tif")))
+    lon, lat = random.uniform((-10, 36), (40, 70), (count, 2)).T
+    stations = Stations.from_arrays(lon, lat, np.empty((count, 0)), terrain.height.at(lon, lat))
+    dates = np.arange("2001-01-01", "2011-01-01", dtype="datetime64[D]")
+    waves = np.cos(stations.sites.xyz @ random.normal(0, 15, (3, 200)) + random.uniform(0, 7, 200))
+    values = random.normal(0, 0.3, (len(dates), 200)) @ waves.T + random.normal(0, 0.5, (len(dates), count))
+    values += 40 - lat / 2 - 0.006 * stations.sites.elevation_m + random.normal(0, 0.5, count)
+    values[random.random(values.shape) < 0.1] = np.nan
+    series, began = Series("tmax", stations.ids, dates, values, "day"), time.process_time()
+    fit = fit_series_model(series, stations, terrain)
+    job, grid = Job(fit.model, fit.trend, series, stations), Grid("EPSG:3035", 4.2e6, 2.9e6, 1e3, 1e3, 256, 256)
+    fitted, cells = time.process_time(), grid.rows * grid.columns
+    fit.trend.at(Ground(terrain).cells(grid)[0])
+    mapping = time.process_time() - fitted
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**options) as workers, Client(workers) as client, tempfile.TemporaryDirectory() as folder:
+
+        def clocks():
+            return np.array([time.process_time(), sum(client.run(time.process_time).values())])
+
+        with Cluster(workers.scheduler_address, SILENT) as runner:
+            before = clocks()
+            write_grids(job, grid, Ground(terrain), {"value": f"{folder}/value.nc"}, runner=runner)
+            here, there = clocks() - before
+    billions = cells * len(dates) / 1e9
+    rows = [
+        ["fitting the model", fitted - began],
+        ["normals, per million cells", mapping / cells * 1e6],
+        ["workers, per billion cell-days", there / billions],
+        ["sending, scheduling, receiving and writing, per billion cell-days", (here - mapping) / billions],
+    ]
+    table(["3,000 stations on Dask", "CPU seconds"], [[name, round(seconds)] for name, seconds in rows])
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (places, days, background, speed)}
+    parts = {part.__name__: part for part in (places, days, background, speed, dask)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -55,7 +55,9 @@ class NetcdfWriter:
         tile: int = 128,
     ) -> None:
         self._gdal, self._path = import_gdal(), Path(path)
-        self._dataset = self._root = self._array = None
+        self._dataset: Any = None
+        self._root: Any = None
+        self._array: Any = None
         driver = self._gdal.GetDriverByName("netCDF")
         if driver is None:
             raise IsoclimeError(f"This GDAL cannot write NetCDF. End the name of '{self._path.name}' in .tif.")

@@ -13,7 +13,7 @@ from isoclime.core.grid import Grid
 from isoclime.core.rasters.raster import ArrayRaster
 from isoclime.core.rasters.reading import RasterFile
 from isoclime.core.rasters.writing import save_raster
-from isoclime.core.series.gridding import grids, outputs
+from isoclime.core.series.gridding import outputs
 from support.climates import network, series_of, simulated, write_tables
 from support.qgis_app import Failed, Log, qgis_process, run
 
@@ -61,8 +61,7 @@ def test_netcdf_geotiff_and_points_agree(case, tmp_path, monkeypatch):
     for column, name in (("estimate", "a.nc"), ("se", "e.nc"), ("representativity", "r.tif")):
         assert bands(tmp_path / name)[:, 20, 20] == pytest.approx([float(row[column]) for row in rows[:4]], abs=2e-3)
 
-    for module in (grids, outputs):
-        monkeypatch.setattr(module, "TILE", 16)
+    monkeypatch.setattr(outputs, "_TILE", 16)
     run("seriesgrid", **given, OUTPUT=tmp_path / "a.tif", background=True)
     np.testing.assert_allclose(bands(tmp_path / "a.tif"), bands(tmp_path / "a.nc"), atol=2e-3)
     tiff = gdal.Open(str(tmp_path / "a.tif"))

@@ -55,7 +55,7 @@ class Guide:
         influence, own = self.influence, self.at_places[dates, members]
         known = np.isfinite(own) & np.isfinite(self.at_stations[dates, :1])
         residuals = _residuals(own, means[-influence.slopes.shape[1] :], normals, influence.multiplicative)
-        correction = np.tensordot(influence.slopes.astype(np.float32), residuals, 1)
+        correction: Array = np.tensordot(influence.slopes.astype(np.float32), residuals, 1)
         correction[1:] += influence.wet_shift
         return np.where(known, correction, 0), np.where(known, np.float32(influence.variance_left), np.float32(1))
 

@@ -133,7 +133,7 @@ class _Finish:
     def layers(self, dates: slice, means: Array, weather: Array | None) -> Iterator[tuple[str, Array]]:
         block, formula, guide = self._block, self._block.formula, self._block.guide
         shares = block.shares[dates].astype(np.float32)
-        normals, correction, left = shares @ self._normals, None, np.float32(1)
+        normals, correction, left = shares @ self._normals, None, np.ones(1, np.float32)
         if guide is not None:
             correction, left = guide.correction(dates, self._members, means, normals)
         if "value" in block.layers:

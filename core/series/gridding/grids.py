@@ -16,7 +16,7 @@ from ...grid import Grid, Window
 from ...ground import Ground
 from ...mask import Mask
 from .job import Batch, Job, Runner, run_on_threads
-from .outputs import TILE, Labels, open_writer
+from .outputs import Labels, open_writer, tile_side
 
 
 def write_grids(
@@ -33,7 +33,7 @@ def write_grids(
     tiles = _Tiles(job, grid, ground if job.reports.trend.with_height else ground.without_terrain(), mask, feedback)
     steps = int((~job.periods.blank).sum())
     with ExitStack() as files:
-        writers = {
+        writers: dict[str, Any] = {
             layer: files.enter_context(open_writer(path, layer, grid, job, labels or Labels()))
             for layer, path in paths.items()
         }
@@ -57,7 +57,7 @@ class _Tiles:
     def __init__(self, job: Job, grid: Grid, ground: Ground, mask: Mask | None, feedback: Feedback) -> None:
         self._trend, self._grid, self._ground, self._mask = job.reports.trend, grid, ground, mask
         self._feedback = feedback.part(0, 0)
-        self.windows = grid.windows(TILE)
+        self.windows = grid.windows(tile_side(job))
         self._asked = self._made = 0
 
     def batches(self) -> Iterator[Batch]:

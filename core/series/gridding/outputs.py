@@ -17,7 +17,8 @@ from ..model.model import SeriesModel
 from .job import Job
 from .periods import cell_methods
 
-TILE = 128
+_TILE = 128
+_MANY_DATES = 2000
 
 _STEP_WORDS = {
     "day": "daily",
@@ -42,6 +43,11 @@ def usual_unit(model: SeriesModel) -> str | None:
     return "mm" if model.variable == PRECIPITATION else None
 
 
+def tile_side(job: Job) -> int:
+    """A block of fewer cells holds more dates, which then share the cost of their weights."""
+    return _TILE // 2 if len(job.periods.rows) > _MANY_DATES else _TILE
+
+
 def check_ending(path: str) -> None:
     if Path(path).suffix.lower() not in (".nc", ".tif", ".tiff"):
         raise IsoclimeError(f"'{Path(path).name}' is in no format that keeps dates. End its name in .nc or .tif.")
@@ -56,7 +62,7 @@ def open_writer(path: str, layer: str, grid: Grid, job: Job, labels: Labels) -> 
     if Path(path).suffix.lower() != ".nc":
         facts = [{"STATIONS": str(count), "END": str(end - 1)} for count, end in zip(periods.stations, periods.ends)]
         metadata = {**labels.metadata, "TIFFTAG_IMAGEDESCRIPTION": title, **({"UNIT": unit} if unit else {})}
-        return RasterWriter(path, grid, periods.starts.astype(str).tolist(), metadata, facts, TILE)
+        return RasterWriter(path, grid, periods.starts.astype(str).tolist(), metadata, facts, tile_side(job))
     attributes = {"long_name": title, **({"units": unit} if unit else {})}
     if layer == "value":
         attributes["cell_methods"] = cell_methods(periods.kind, model)
@@ -64,4 +70,4 @@ def open_writer(path: str, layer: str, grid: Grid, job: Job, labels: Labels) -> 
             attributes["standard_name"] = "lwe_thickness_of_precipitation_amount"
     axis = TimeAxis(periods.starts, periods.ends, periods.stations, periods.kind.endswith(("normal", "normals")))
     name = {"value": name, "error": f"{name}_se"}.get(layer, f"{name}_{layer}")
-    return NetcdfWriter(path, grid, axis, name, attributes, {"title": title, **labels.metadata}, TILE)
+    return NetcdfWriter(path, grid, axis, name, attributes, {"title": title, **labels.metadata}, tile_side(job))

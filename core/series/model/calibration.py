@@ -93,7 +93,7 @@ def _fit_variance(trials: Trials, formula: Multiplicative, normals: Array) -> Mu
     sizes = np.array([max(np.quantile(squares[some], 0.9) / Z_90**2, squares[some].mean() / 2) for some in classes])
     scale = sizes + 0.02 * sizes.mean()
     terms = nnls(levels[:, None] ** np.arange(3) / scale[:, None], sizes / scale)[0]
-    terms[0] = max(terms[0], sizes[0] if len(dry) >= _FEWEST_TRIALS else 0.0, 1e-3 * sizes.mean())
+    terms[0] = max(terms[0], sizes[0] if len(dry) >= 5 else 0.0, 1e-3 * sizes.mean())
     return replace(formula, variance_terms=tuple(terms), mean_variance=float((errors**2).sum() / trials.weather.sum()))
 
 

@@ -13,8 +13,8 @@ from ...blocks import slices
 from ...feedback import SILENT, Feedback
 from .weights import Kriger, Weights
 
-# Bounded weights fall to zero within a dozen stations; free ones fade more slowly.
-_NEIGHBOURS = {True: 12, False: 20}
+# Bounded weights fall to zero sooner than free ones.
+_NEIGHBOURS = {True: 16, False: 22}
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,8 @@ class Network:
         reach = distance[:, -1:] * (1 if len(self) > self.neighbours else 2) + 1e-9
         shares = (1 - distance / reach) ** 2 + 1e-12
         shares /= shares.sum(axis=1, keepdims=True)
-        weights = self.kriger.weights(targets, index[:, : self.neighbours], feedback)
+        fading = _fading(distance) if len(self) > self.neighbours else None
+        weights = self.kriger.weights(targets, index[:, : self.neighbours], fading, feedback)
         return weights, (shares * self.spread[index]).sum(axis=1), (shares * self.deviation[index]).sum(axis=1)
 
     def stand_ins(
@@ -56,7 +57,7 @@ class Network:
                 some = rows[part]
                 index[some] = self._first_reporting(reporting, case[some], station[some], reach, without_twins)
             rows, reach = rows[(index[rows, -1] < 0) & (reach < len(self))], 4 * reach
-        return self.kriger.weights(self.kriger.places[station], index, feedback)
+        return self.kriger.weights(self.kriger.places[station], index, feedback=feedback)
 
     def _first_reporting(self, reporting: Array, case: Array, station: Array, reach: int, without_twins: bool) -> Array:
         distinct, which = np.unique(station, return_inverse=True)
@@ -78,6 +79,12 @@ class Network:
     @cached_property
     def _tree(self) -> cKDTree:
         return cKDTree(self.kriger.places * self._axes)
+
+
+def _fading(distance: Array) -> Array:
+    """Noise that grows without bound as a station nears the first one left out, so that a map has no seams."""
+    outward = (distance[:, :-1] - distance[:, :1]) / (distance[:, -1:] - distance[:, :1] + 1e-9)
+    return (np.maximum(outward - 0.5, 0) / np.maximum(1 - outward, 1e-3)) ** 2
 
 
 def distinct_rows(reporting: Array) -> tuple[Array, Array]:

@@ -60,7 +60,7 @@ class _Differences:
         return (self.totals - self.present @ means) / self.reports
 
     def _local_signal(self, means: Array, references: csr_matrix) -> Array:
-        anomalies = self.values - self.present * means
+        anomalies: Array = self.values - self.present * means
         return (anomalies @ references + 0.05 * self._signal(means)[:, None]) / (self.present @ references + 0.05)
 
     def _corrected(self, in_own_dates: Array, in_all_dates: Array) -> Array:

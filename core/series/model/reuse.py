@@ -50,7 +50,7 @@ def warn_if_short(model: SeriesModel, feedback: Feedback) -> None:
 def _check_region(model: SeriesModel, stations: Stations, feedback: Feedback) -> None:
     xyz = model.sites.xyz
     away_km = chord_to_arc_km(cKDTree(xyz).query(stations.sites.xyz)[0])
-    far = away_km > max(_LEAST_REACH_KM, float(chord_to_arc_km(np.linalg.norm(np.ptp(xyz, axis=0)))) / 2)
+    far = away_km > max(_LEAST_REACH_KM, float(chord_to_arc_km(np.linalg.norm(np.ptp(xyz, axis=0), axis=0))) / 2)
     if far.all():
         raise IsoclimeError(
             f"The model is of another region: its nearest station is {away_km.min():,.0f} km from these. "

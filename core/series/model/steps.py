@@ -57,7 +57,7 @@ def to_months(series: Series, total: bool, feedback: Feedback = SILENT) -> Serie
         feedback.check()
         before = int((series.dates[starts[row]] - month.astype("datetime64[D]")).astype(int))
         absent = np.pad(
-            np.isnan(days), ((before, days_in_month(month) - before - len(days)), (0, 0)), constant_values=1
+            np.isnan(days), ((before, int(days_in_month(month)) - before - len(days)), (0, 0)), constant_values=1
         )
         complete = ~absent.any(axis=0) if total else _nearly_complete(absent)
         values[row, complete] = (np.nansum if total else np.nanmean)(days[:, complete], axis=0)

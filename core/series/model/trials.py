@@ -71,7 +71,8 @@ def run_trials(reports: Reports, feedback: Feedback = SILENT, rows: Array | None
     def one_month(month: int) -> tuple[Array, ...]:
         dates, network = np.flatnonzero(months == month), reports.networks[month]
         cases, case = distinct_rows(reporting[dates])
-        found = network.stand_ins(cases, *np.nonzero(cases), True, feedback)
+        in_case, reporter = np.nonzero(cases)
+        found = network.stand_ins(cases, in_case, reporter, True, feedback)
         date, station = np.nonzero(reporting[dates])
         row = (np.cumsum(cases) - 1).reshape(cases.shape)[case[date], station]
         weather = (found.variance[row] + network.kriger.covariance.nugget) * network.spread[station]

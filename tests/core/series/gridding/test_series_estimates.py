@@ -73,6 +73,13 @@ def test_neither_blocks_nor_period_nor_row_order_change_a_result(fitted, monkeyp
         np.testing.assert_allclose(values, whole[name][35:40], atol=1e-4)
 
 
+def test_a_map_has_no_seams_where_its_neighbours_change():
+    case = temperature()
+    line = Sites(np.linspace(9.5, 12.5, 3000), np.full(3000, 45.02), np.full(3000, 800.0))
+    values = case.at(line, end=case.series.dates[0])["value"][0]
+    assert np.abs(np.diff(values, 2)).max() < 0.005
+
+
 @pytest.mark.parametrize(("field", "value"), [("tmax", 5.0), ("precip", 5.0), ("precip", 0.0)])
 def test_a_constant_stays_that_constant(field, value):
     case = Fitted(series_of(field, gauges(10), np.full((20, 10), value), step="day"), gauges(10))
