@@ -14,6 +14,7 @@ from ..grid import Extent, Grid
 from ..mask import Mask
 from ..projection import projection
 from ..rasters.raster import Raster
+from ..wording import counted
 from .arcs import Arcs
 from .cancelling import cancellable
 from .chart import Chart, ProjectedChart, same_crs
@@ -39,6 +40,7 @@ class Drawing:
     def __init__(self, raster: Raster, crs: str, mask: Mask | None, frame: Extent | None, feedback: Feedback) -> None:
         self._raster, own = raster, same_crs(raster.grid.crs, crs)
         lattice = Lattice.of(raster.grid, open_at_node=not own)
+        _say_what_overhangs(lattice, raster.name, feedback)
         area = None if mask is None else cancellable(partial(mask_on_lattice, mask, lattice, feedback), feedback)
         if area is not None:
             lattice = lattice.around(area.bounds)
@@ -91,6 +93,15 @@ class Drawing:
             feedback.check()
             paths = paths if step is None else step(paths)
         return paths
+
+
+def _say_what_overhangs(lattice: Lattice, name: str, feedback: Feedback) -> None:
+    grid = lattice.grid
+    rows, columns = grid.rows - len(set(lattice.rows)), grid.columns - (lattice.period or grid.columns)
+    if rows:
+        feedback.info(f"The raster '{name}' has {counted(rows, 'row')} beyond the poles, left out of the contours.")
+    if columns:
+        feedback.info(f"The raster '{name}' goes round the globe with {counted(columns, 'column')} to spare, left out.")
 
 
 def _say_what_is_left_out(shown: Any, lattice: Lattice, name: str, feedback: Feedback) -> None:

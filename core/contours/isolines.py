@@ -46,6 +46,8 @@ def trace(
     if not (lines or bands):
         return None, None
     _check_size(raster)
+    if len(levels.listed) and levels.interval is not None:
+        feedback.info("Both LEVELS and INTERVAL are given; LEVELS is used.")
     crs, frame, globe = crs or raster.grid.crs, None, globe_for(raster.grid)
     if globe is not None and not same_crs(crs, raster.grid.crs):
         raster = Resampled(raster, globe)

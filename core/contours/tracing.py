@@ -68,7 +68,8 @@ class Tracing:
             if index < len(self._lines) and lowest < upper < highest:
                 self._lines[index].append(self._counted(_exact(_lines(generator, upper), strip, upper)))
             if self._bands and lower < upper and lowest < upper and lower < highest:
-                self._bands[index].append(self._counted(_exact(_rings(generator, lower, upper), strip, lower, upper)))
+                rings = _without_runs(_rings(generator, lower, upper), strip)
+                self._bands[index].append(self._counted(_exact(rings, strip, lower, upper)))
 
     def _counted(self, paths: Paths) -> Paths:
         self._vertices += len(paths.points)
@@ -154,10 +155,27 @@ def _thin(rings: Paths) -> Array:
 def _cover(strip: Strip) -> Paths:
     """Polygons that pass halfway between the nodes with data and those without, cutting the cells' corners."""
     if not strip.covered.all():
-        return _rings(_generator(strip.covered.astype(float), strip.first_row, four_triangles=False), 0.5, 2.0)
+        generator = _generator(strip.covered.astype(float), strip.first_row, four_triangles=False)
+        return _without_runs(_rings(generator, 0.5, 2.0), strip)
     rows, columns = strip.covered.shape
-    x, top, bottom = np.arange(columns, dtype=float), strip.first_row, strip.first_row + rows - 1
-    return Paths.of([np.column_stack([[*x, *x[::-1], 0], [top] * columns + [bottom] * columns + [top]])], [0])
+    right, top, bottom = columns - 1, strip.first_row, strip.first_row + rows - 1
+    return Paths.of([np.array([(0, top), (right, top), (right, bottom), (0, bottom), (0, top)], dtype=float)], [0])
+
+
+def _without_runs(rings: Paths, strip: Strip) -> Paths:
+    """Without the nodes that a ring merely passes along the strip's first and last row; they would outnumber the rest.
+
+    Those in voids stay, where the next strip's rings may turn off.
+    """
+    x, row = rings.points[:, 0], rings.points[:, 1] - strip.first_row
+    at = np.flatnonzero((row == 0) | (row == len(strip.covered) - 1))
+    ring = np.searchsorted(rings.starts, at, "right") - 1
+    first, last = rings.starts[ring], rings.starts[ring + 1] - 1
+    before, after = np.where(at == first, last, at) - 1, np.where(at == last, first, at) + 1
+    wanted = np.ones(len(x), bool)
+    passed = (row[before] == row[at]) & (row[after] == row[at]) & (x[at] % 1 == 0)
+    wanted[at] = ~(passed & strip.covered[row[at].astype(int), x[at].astype(int)])
+    return rings.keep_points(wanted)
 
 
 def _squared(rings: Paths) -> Paths:

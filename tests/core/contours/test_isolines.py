@@ -72,7 +72,9 @@ def test_lines_meet_across_the_seam(spot, west):
 
 @pytest.mark.parametrize("columns", [36, 37])
 def test_centres_on_the_poles_and_the_seam_give_the_globe_once(columns):
-    _, bands = contoured(raster_of(Grid(LONLAT, -185, 95, 10, 10, columns, 19)))
+    feedback = Feedback()
+    _, bands = contoured(raster_of(Grid(LONLAT, -185, 95, 10, 10, columns, 19)), feedback=feedback)
+    assert any("1 column to spare" in text for text, _ in feedback.messages) == (columns == 37)
     assert tiled_area(bands) == pytest.approx(360 * 180)
     assert min(band.bounds[0] for band in bands.shapes) == -180
 
