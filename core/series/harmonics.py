@@ -1,4 +1,4 @@
-"""Sines and cosines of the time of year."""
+"""The annual cycle: sines and cosines of the time of year, and medians by month."""
 
 from __future__ import annotations
 
@@ -21,3 +21,13 @@ def harmonics(dates: Array, step: str, count: int) -> tuple[Array, Array]:
     terms = np.where(np.arange(len(order)) % 2 == 1, np.sin(angle), np.cos(angle))
     size = 12 if step == "month" else None
     return terms[:, :size], order[:size]
+
+
+def monthly_medians(values: Array, calendar: Array) -> Array:
+    """(stations, 12) from (stations, dates) and each date's month from 0; 0 for a month without values."""
+    medians, rows = np.zeros((len(values), 12)), np.arange(len(values))
+    for month in np.unique(calendar):
+        ordered = np.sort(values[:, calendar == month], axis=1)
+        counts = np.isfinite(ordered).sum(axis=1)
+        medians[:, month] = np.nan_to_num((ordered[rows, (counts - 1) // 2] + ordered[rows, counts // 2]) / 2)
+    return medians

@@ -20,15 +20,15 @@ from ..series import Series
 from .network import Network
 from .runs import gap_lengths
 from .station import estimate_station
-from .trial import Trial, kinds_of, run_trial
+from .trial import DRY, Trial, kinds_of, run_trial, short_record_factors
 
 # Between the square root, which evens out the noise but underrates downpours, and the amounts themselves.
 _PRECIPITATION_POWER = 0.75
 # Fewer values than two years of months, or a year of days, do not show how a station behaves in every season.
 SHORT_RECORD = {"month": 24, "day": 365}
 
-# Station positions to (estimates, errors), each (dates, stations), made without those stations' own values.
-Outside = Callable[[Array, Feedback], tuple[Array, Array]]
+# From the series and some stations' positions in it to their estimates and errors, each (stations, dates).
+Outside = Callable[[Series, Array, Feedback], tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
@@ -82,13 +82,19 @@ def fill_gaps(
     values, errors = _estimate(network, wanted, trial.factors(), feedback.part(0.3, 0.9 if outside else 1))
     short = np.flatnonzero((network.present.sum(axis=1) < SHORT_RECORD[series.step]) & wanted.any(axis=1))
     if outside is not None and len(short):
-        _take_outside(network, short, *outside(short, feedback.part(0.9, 1)), values, errors)
-        feedback.info(f"MODEL fills {counted(len(short), 'short record')}: {listed(series.ids[short])}.")
+        estimate, error = outside(series, short, feedback.part(0.9, 1))
+        usable = np.isfinite(estimate)
+        values[short], errors[short] = np.where(usable, estimate, values[short]), np.where(usable, error, errors[short])
+        served = usable.any(axis=1)
+        feedback.info(f"MODEL fills {counted(int(served.sum()), 'short record')}: {listed(series.ids[short[served]])}.")
+        short = short[~served]
+    elif outside is not None:
+        feedback.info("MODEL is not needed: every station with a gap has a record long enough to learn from.")
     filled = wanted & np.isfinite(values)
     np.clip(values, *bounds, out=values)
     values[~filled] = series.values.T[~filled]
     errors[~filled] = np.nan
-    _tell(network, wanted, filled, short if outside is None else short[:0], feedback)
+    _tell(network, wanted, filled, short, feedback)
     return Filled(replace(series, values=values.T), filled.T, errors.T, trial)
 
 
@@ -99,29 +105,16 @@ def _wanted(known: Array, longest_gap: int | None, extend: bool) -> Array:
 
 def _estimate(network: Network, wanted: Array, factors: Array, feedback: Feedback) -> tuple[Array, Array]:
     values, errors = np.full(wanted.shape, np.nan), np.full(wanted.shape, np.nan)
+    further = short_record_factors(network, factors, feedback.part(0, 0))
 
     def work(station: int) -> None:
         known = network.present[station]
         values[station], error = estimate_station(network, station, known)
-        errors[station] = error * factors[kinds_of(network, known, values[station])]
+        kinds = kinds_of(network, known, values[station])
+        errors[station] = error * factors[kinds] * np.where((kinds > 0) & (kinds != DRY), further[station], 1.0)
 
     list(map_blocks(work, np.flatnonzero(wanted.any(axis=1)).tolist(), feedback))
     return values, errors
-
-
-def _take_outside(network: Network, short: Array, estimate: Array, error: Array, values: Array, errors: Array) -> None:
-    """Move the outside estimates towards the level of the few values that each station has."""
-    steps_per_sample = 10 if network.daily else 1
-    for column, station in enumerate(short):
-        value, observed = estimate[:, column], network.series.values[:, station]
-        usable, common = np.isfinite(value), np.isfinite(value + observed)
-        samples = common.sum() / steps_per_sample
-        trust = samples / (samples + 3)
-        if common.any() and network.power == 1:
-            value = value + trust * np.mean((observed - value)[common])
-        elif value[common].sum() > 0:
-            value = value * (1 + trust * (observed[common].sum() / value[common].sum() - 1))
-        values[station, usable], errors[station, usable] = value[usable], error[usable, column]
 
 
 def _tell(network: Network, wanted: Array, filled: Array, short: Array, feedback: Feedback) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Array
 
 # The covariance is white noise plus exponentials with these lifetimes, in steps.
-_LIFETIMES = np.array([1.0, 3.0, 10.0, 30.0, 100.0, 400.0])
+_LIFETIMES = np.array([0.8, 1.6, 3.2, 7.0, 16.0, 40.0, 120.0, 400.0])
 # Each side of a gap enters as the means of these runs of values, counted away from the gap.
 _EDGES = np.array([0, 1, 2, 4, 8, 16, 32, 64, 128, 256])
 _LAG_EDGES = np.array([1, 2, 3, 4, 6, 9, 14, 22, 36, 60, 108, 204, 400, 800])
@@ -51,13 +51,13 @@ def _shares(values: Array, known: Array) -> Array:
     pairs = np.round(pairs)
     curves = np.exp(-np.arange(edges[-1])[:, None] / _LIFETIMES) * pairs[:, None]
     counts = np.maximum(np.add.reduceat(pairs, edges[:-1]), 1)
-    weights = np.sqrt(counts / np.sqrt(np.diff(edges))) / counts
+    weights = np.sqrt(counts / edges[:-1]) / counts
     measured = np.add.reduceat(products, edges[:-1]) * pairs[0] / products[0]
     curves = np.add.reduceat(curves, edges[:-1])
     # The small ridge keeps the nearly equal long lifetimes apart, and a short record's chance pattern out.
     design = np.vstack([curves * weights[:, None], 2 * np.eye(len(_LIFETIMES))])
     shares = nnls(design, np.concatenate([measured * weights, np.zeros(len(_LIFETIMES))]), maxiter=200)[0]
-    return shares * min(1.0, 0.98 / max(shares.sum(), 1e-9))
+    return shares * min(1.0, 0.995 / max(shares.sum(), 1e-9))
 
 
 @cache

@@ -42,7 +42,8 @@ def _trial(page: Page, trial: Trial, step: str) -> None:
         f"ten of them lie within {Z_90:.3f} standard errors of their fill."
     )
     names = [
-        f"{span} from an observation" for span in (f"1 {step}", f"2 to 10 {step}s", f"11 to 100 {step}s", "Further")
+        f"{span} from an observation"
+        for span in (f"1 {step}", f"2 to 10 {step}s", f"11 to 100 {step}s", f"101 to 400 {step}s", "Further")
     ]
     misses = [(trial.estimate - trial.observed)[trial.kind == kind] for kind in range(DRY + 1)]
     rows = [

@@ -41,8 +41,14 @@ def fit_ridge(terms: Array, groups: Array, target: Array, weights: Array, redund
         noise = redundancy * misfit / max(len(wanted) - freedom.sum(), 1)
         # The added terms are a weak prior, which keeps a handful of dates from being fitted exactly.
         strength = np.bincount(groups, coefficients**2) / noise
+        before = penalty
         penalty = np.clip((freedom + 0.2) / (strength + 0.2 / (300 * size)), size / len(wanted) ** 2, 1e8 * size)
-    leverage = np.einsum("ij,ij->i", terms @ inverse, terms)
+        if np.abs(np.log(penalty / before)).max() < 0.2:
+            break
+    # As a sum of squares the leverage stands single precision, which halves the cost of this largest product.
+    spreads, axes = np.linalg.eigh(inverse)
+    whitened = terms.astype(np.float32) @ (axes * np.sqrt(np.maximum(spreads, 0))).astype(np.float32)
+    leverage = np.einsum("ij,ij->i", whitened, whitened).astype(float)
     fitted = terms @ coefficients
     own = np.minimum(leverage[known] * weights[known], 0.95)
     fitted[known] = target[known] - (target[known] - fitted[known]) / (1 - own)

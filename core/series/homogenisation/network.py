@@ -10,6 +10,7 @@ from ...arrays import Array
 from ...feedback import Feedback
 from ...sites import Sites
 from ..companions import Companions, find_companions
+from ..harmonics import monthly_medians
 
 LEAST_MONTHS = 36
 # With one reference there is no telling which of the two stations changed.
@@ -31,7 +32,7 @@ class Comparison:
 
 def find_references(values: Array, calendar: Array, sites: Sites | None, feedback: Feedback) -> list[Companions]:
     """By the correlation of month-to-month changes, which a break hardly touches (Peterson and Easterling 1994)."""
-    anomalies = values - monthly_means(values, calendar)[:, calendar]
+    anomalies = values - monthly_medians(values, calendar)[:, calendar]
     changes, paired = np.zeros(values.shape, dtype=np.float32), np.zeros(values.shape, dtype=bool)
     paired[:, 1:] = np.isfinite(np.diff(anomalies, axis=1))
     changes[paired] = np.diff(anomalies, axis=1)[paired[:, 1:]]
@@ -76,7 +77,7 @@ class Network:
         )
         self.tested = np.flatnonzero(self.comparable.sum(axis=1) >= LEAST_MONTHS)
         # Rounding and perfect copies leave no noise to measure; this stands in for it.
-        self.floor = 1e-6 * float((self.weather**2).sum() / max(self.present.sum(), 1)) or 1e-12
+        self.floor = 1e-4 * float((self.weather**2).sum() / max(self.present.sum(), 1)) or 1e-12
 
     def compare(self, station: int) -> Comparison:
         index, weights = self.references[station].index, self.weights[station]

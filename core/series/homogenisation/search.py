@@ -74,6 +74,8 @@ def _remove_plainest(network: Network, noises: dict[int, Noise], known: list[Arr
             feedback.progress(step / steps)
             if unexplained > penalty / 2:
                 _segment(network, station, noises[station], known[station][:0], penalty)
+                # The break had bent the cycle too, unless it fell at the turn of a year.
+                network.learn_seasons(station)
 
 
 def long_run_variances(network: Network, noises: dict[int, Noise]) -> Array:
@@ -84,8 +86,9 @@ def long_run_variances(network: Network, noises: dict[int, Noise]) -> Array:
 
 def _penalty(network: Network) -> float:
     """About twice the log odds against a break in any one month, from how often this network has shown them."""
-    count = sum(len(breaks) for breaks in network.breaks)
-    return max(2 * float(np.log(network.comparable[network.tested].sum() / (count + 0.2))) - 1, _LEAST_PENALTY)
+    # The first few may be chance, and must not lower the bar for themselves.
+    count = max(sum(len(breaks) for breaks in network.breaks) - 3, 0)
+    return max(2 * float(np.log(network.comparable[network.tested].sum() / (count + 0.1))) - 1, _LEAST_PENALTY)
 
 
 def _unmasked(network: Network, noises: dict[int, Noise]) -> dict[int, Noise]:
