@@ -41,6 +41,7 @@ class Column:
     ) -> None:
         self.stations, self.variable, self.relief, self._kept_bytes = stations, variable, relief, kept_bytes
         self._remainder: Remainder | None = None
+        self._has_several_spots = bool(stations.spots().any())
         self.setting = setting = Setting.of(stations.sites, True, relief)
         self.scale = Scale(variable, stations.values[:, 0], setting.heights_km)
         self.predictors = Predictors(setting, relief, covariate_names(stations))
@@ -65,7 +66,9 @@ class Column:
         """Arrays of one dimension. ``quick`` allows single precision."""
         if self.scale.is_constant:
             value = np.full(len(places.sites), self.stations.values[0, 0])
-            return Estimate(value, np.zeros_like(value), value, value)
+            # One place tells nothing of how the values vary.
+            error = np.full_like(value, 0.0 if self._has_several_spots else np.nan)
+            return Estimate(value, error, value - error, value + error)
         rows, needs_variance = self.predictors.rows(places), error or self.scale.is_amount
         wanted = self.model.places(places.sites.xyz, rows, self.theta)
         prediction = self.solver.predict(wanted, needs_variance, feedback, quick)
@@ -102,7 +105,7 @@ class Column:
         self.calibration = Calibration(
             stations.sites, self.predictors.spacing_km, self.misses / deviations, means, self.scale.is_amount
         )
-        if not stations.spots().any():
+        if not self._has_several_spots:
             return Estimate(*np.full((4, len(stations)), np.nan))
         if self.scale.is_constant:
             return self.predict(self.setting, True, False)

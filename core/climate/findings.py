@@ -124,6 +124,8 @@ class Findings:
         count = len(self._observed)
         if count >= FEW_STATIONS:
             return ""
+        if count == 1:
+            return "has only 1 station, so its error is unknown and is left blank."
         return f"has only {counted(count, 'station')}: the map and its error rest on what is usual for climate fields."
 
     def _no_amount(self) -> str:

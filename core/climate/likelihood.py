@@ -10,10 +10,11 @@ from ..kriging.inverse import inverse_factor
 from ..kriging.subsets import compact_blocks
 from .distrust import Distrust
 from .model import LEAST_NOISE, Model
+from .network import isolation
 
 _ONE_BLOCK_UP_TO = 260
 _BLOCK = 128
-_MOST_BLOCKS = 24
+_MOST_BLOCKS, _LONELY_BLOCKS = 24, 5
 _ROUNDS = (8, 8, 16)
 
 
@@ -21,8 +22,7 @@ class Likelihood:
     """Blocks of neighbouring stations count as independent, but share one trend, which is integrated out."""
 
     def __init__(self, model: Model, xyz: Array, predictors: Array, values: Array) -> None:
-        blocks = compact_blocks(xyz, 1 if len(xyz) <= _ONE_BLOCK_UP_TO else -(-len(xyz) // _BLOCK))
-        blocks = [blocks[i] for i in np.unique(np.linspace(0, len(blocks) - 1, _MOST_BLOCKS).round().astype(int))]
+        blocks = _blocks(xyz)
         used, ends = np.concatenate(blocks), np.cumsum([len(block) for block in blocks])
         self._blocks = [slice(end - len(block), end) for block, end in zip(blocks, ends)]
         self._model, self._predictors, self._values = model, predictors[:, used], values[used]
@@ -90,6 +90,17 @@ class Likelihood:
         self._variances[part] = 1 / np.maximum(sensitivity.diagonal() + dual**2, 1e-12)
         self._misses[part] = dual * self._variances[part]
         return sensitivity
+
+
+def _blocks(xyz: Array) -> list[Array]:
+    """All stations or, of a large network, a sample of its blocks and its loneliest stations, which see further."""
+    blocks = compact_blocks(xyz, 1 if len(xyz) <= _ONE_BLOCK_UP_TO else -(-len(xyz) // _BLOCK))
+    if len(blocks) <= _MOST_BLOCKS:
+        return blocks
+    blocks = [blocks[i] for i in np.linspace(0, len(blocks) - 1, _MOST_BLOCKS - _LONELY_BLOCKS).round().astype(int)]
+    others = np.setdiff1d(np.arange(len(xyz)), np.concatenate(blocks))
+    lonely = others[np.argsort(-isolation(xyz)[others], kind="stable")[: _LONELY_BLOCKS * _BLOCK]]
+    return blocks + [lonely[block] for block in compact_blocks(xyz[lonely], _LONELY_BLOCKS)]
 
 
 class _Field:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..arrays import Array
 from ..sites import Sites
 from ..sphere import EARTH_RADIUS_KM, KM_PER_DEGREE
+from .network import spacing_km, width_km, without_strays
 from .relief import KINDS, Relief
 
 # Stations whose heights spread less than this must not set the size of a change over kilometres.
@@ -44,12 +44,12 @@ class Predictors:
     """
 
     def __init__(self, stations: Setting, relief: Relief | None, covariate_names: tuple[str, ...]) -> None:
-        xyz_km = stations.sites.xyz * EARTH_RADIUS_KM
-        self.spacing_km = _spacing_km(xyz_km)
-        self._centre_km, self._centre_deg = xyz_km.mean(axis=0), float(stations.sites.lat_deg.mean())
+        network = without_strays(stations.sites)
+        xyz_km = network.xyz * EARTH_RADIUS_KM
+        self.spacing_km, self.width_km = spacing_km(network), width_km(network)
+        self._centre_km, self._centre_deg = xyz_km.mean(axis=0), float(network.lat_deg.mean())
         self._radius_km = max(float(np.sqrt(xyz_km.var(axis=0).sum())), self.spacing_km / 2)
-        self.width_km = 2 * float(np.linalg.norm(xyz_km - self._centre_km, axis=1).max())
-        self._polar = float(np.mean(stations.sites.xyz[:, 2] ** 2))
+        self._polar = float(np.mean(network.xyz[:, 2] ** 2))
         names = ["one", *["position"] * 3, "latitude", *["plane"] * 3, "polar", *SIDES]
         if stations.heights_km is not None:
             self._mean_km = float(stations.heights_km.mean())
@@ -106,11 +106,3 @@ class Predictors:
         self._unit = np.where(unit > 1e-6 * np.abs(self._middle[:, 0]), unit, np.inf)[:, None]
         scaled = (raw - self._middle) / self._unit
         self._low, self._high = scaled.min(axis=1, keepdims=True), scaled.max(axis=1, keepdims=True)
-
-
-def _spacing_km(xyz_km: Array) -> float:
-    """The usual distance from a station to the fourth nearest other spot."""
-    spots = np.unique(xyz_km.round(2), axis=0)
-    if len(spots) < 2:
-        return 1.0
-    return float(np.median(cKDTree(spots).query(spots, min(5, len(spots)))[0][:, -1]))

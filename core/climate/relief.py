@@ -11,9 +11,9 @@ from ..arrays import Array
 from ..blocks import slices
 from ..feedback import SILENT, Feedback
 from ..sites import Sites
-from ..sphere import EARTH_RADIUS_KM
 from ..terrain import Terrain
 from .lattice import Lattice
+from .network import width_km, without_strays
 
 _MOST_NODES = 1_200_000
 _NODES_PER_READ = 200_000
@@ -56,6 +56,7 @@ class Relief:
         self.variables: list[TerrainVariable] = []
         self._layers: list[tuple[Lattice, Array]] = []
         self.summit_m = -math.inf
+        stations = without_strays(stations)
         self._box, step_km, scales_km = _layout(stations, terrain.grid.cell_km)
         lattice = self._box.spaced(step_km)
         planes = _moments(terrain, lattice, step_km, feedback.part(0.0, 0.5))
@@ -92,9 +93,9 @@ class Relief:
 
 def _layout(stations: Sites, cell_km: float) -> tuple[Lattice, float, Array]:
     """The box, its finest step, and the scales: from the DEM's cells up to a share of the network's width."""
-    width_km = 2 * EARTH_RADIUS_KM * float(np.linalg.norm(stations.xyz - stations.xyz.mean(axis=0), axis=1).max())
-    widest_km = min(max(width_km / 15, 5.0, 6 * cell_km), max(180.0, 6 * cell_km))
-    box = Lattice.around(stations, max(3 * widest_km, width_km / 8))
+    across_km = width_km(stations)
+    widest_km = min(max(across_km / 15, 5.0, 6 * cell_km), max(180.0, 6 * cell_km))
+    box = Lattice.around(stations, max(3 * widest_km, across_km / 8))
     step_km = max(cell_km, widest_km / 40, math.sqrt(math.prod(box.size_km) / _MOST_NODES))
     return box, step_km, np.geomspace(0.7 * step_km, widest_km, _SCALES)
 

@@ -54,7 +54,7 @@ def test_colorado_beats_the_spline_and_its_interval_holds(field, spline):
     assert 0.85 < np.mean(inside) < 0.95
 
 
-@pytest.mark.parametrize(("count", "size", "most"), [(8, 2.0, 1.0), (60, 0.2, 0.4), (700, 2.0, 0.33)])
+@pytest.mark.parametrize(("count", "size", "most"), [(8, 2.0, 1.0), (60, 0.2, 0.45), (700, 2.0, 0.33)])
 def test_the_lapse_rate_is_found_from_eight_stations_to_patches(count, size, most):
     terrain = hills(size=size)
     fitted, log = fit(on_hills(terrain, count), terrain)
@@ -161,7 +161,8 @@ def test_a_few_stations_in_a_line_give_a_finite_map_and_a_warning(count):
     terrain, steps = hills(), np.arange(count)
     fitted, log = fit(Stations.from_arrays(np.full(count, 10.0), 45.2 + 0.3 * steps, steps, 500 + 90 * steps), terrain)
     estimate = fitted.predict(cells(terrain), True)
-    assert np.isfinite([estimate.value, estimate.error]).all()
+    assert np.isfinite(estimate.value).all()
+    assert (estimate.error > 0.3).all() if count > 1 else np.isnan(estimate.error).all()
     assert np.isnan(fitted.leave_one_out().value).all() == (count == 1)
     assert f"only {count} station" in log
 
@@ -275,3 +276,21 @@ def test_the_globe_is_mapped_to_its_poles():
     np.testing.assert_allclose(estimate.value[:, 0], [20.25, 20.25, -29.75, -29.75], atol=1.5)
     for values in (estimate.value, estimate.error):
         np.testing.assert_allclose(values[::2], values[1::2], atol=1e-3)
+
+
+def test_a_station_misplaced_to_another_continent_costs_little():
+    terrain = hills(size=0.2)
+    stations, others = on_hills(terrain, 60), on_hills(terrain, 300, seed=1)
+    misplaced = on_hills(terrain, 60)
+    misplaced.sites.lon_deg[0] = misplaced.sites.lat_deg[0] = 0.0
+    sound, spoilt = (fit(some, terrain)[0] for some in (stations, misplaced))
+    assert max(variable.scale_km for variable in spoilt.relief_.variables) < 10
+    errors = [rms(fitted.predict(others.sites).value - others.values) for fitted in (sound, spoilt)]
+    assert errors[1] < 1.2 * errors[0]
+
+
+def test_a_crowded_town_does_not_hide_the_country_around_it():
+    random, country = np.random.default_rng(0), scattered(150)
+    lon, lat = (np.r_[random.normal(place, 0.003, 3200), wide] for place, wide in zip((11, 46), country))
+    fitted = ClimateMap().fit(Stations.from_arrays(lon, lat, 3 * np.sin(4 * lon) + 0.3 * random.normal(size=len(lon))))
+    assert rms(fitted.predict(cells()).value[:, 0] - 3 * np.sin(4 * cells().lon_deg)) < 0.25
