@@ -21,6 +21,7 @@ _BOUNDS_PER_BATCH = 80_000
 # A tile is split while that spares about this many distances for each bound that it costs.
 _WORTH_SPLITTING = 48
 _CROWDED = 20
+_MOST_LEADERS = 2
 
 
 @dataclass(frozen=True)
@@ -137,13 +138,27 @@ class _Level:
             at = np.nonzero(crowded & (bounds.ground[0].min(axis=2) > np.square(around.radius_km[..., 0])))
             if at[0].size:
                 sure = np.broadcast_to(sure, keep.shape)
-                keep[at] &= self._beside_leader(around.take(at), places[:, at[0]], high[at], sure[at], count[at])
+                keep[at] = self._beside_leader(
+                    around.take(at), places[:, at[0]], keep[at], high[at], sure[at], count[at]
+                )
         return keep
 
-    def _beside_leader(self, around: Extents, places: Array, high: Array, sure: Array, count: Array) -> Array:
-        """A second, dearer test for tiles that see a crowd of stations from afar."""
-        below, above = Bounds(self.distance, around, places).relative(high.argmin(axis=1))
-        return below - ROUNDING * high <= _ranked(above, sure, count)
+    def _beside_leader(
+        self, around: Extents, places: Array, keep: Array, high: Array, sure: Array, count: Array
+    ) -> Array:
+        """A second, dearer test for tiles that see crowds of stations from afar, with a leader for each crowd."""
+        keep, rows, leader = keep.copy(), np.arange(len(keep)), high.argmin(axis=1)
+        for _ in range(_MOST_LEADERS):
+            below, above = Bounds(self.distance, around.take(rows), places[:, rows]).relative(leader)
+            keep[rows] &= below - ROUNDING * high[rows] <= _ranked(above, sure[rows], count[rows])
+            still = np.count_nonzero(keep[rows], axis=1) > _CROWDED + 2 * count[rows]
+            if not still.any():
+                break
+            # The stations that this leader says least about belong to another crowd.
+            rows = rows[still]
+            doubt = (above[still] - below[still]) * keep[rows]
+            leader = np.where(doubt * 2 >= doubt.max(axis=1, keepdims=True), high[rows], np.inf).argmin(axis=1)
+        return keep
 
     def _largest(self, of_sites: Array | None, tiles: Array) -> Array:
         if of_sites is None or of_sites.size == 1:

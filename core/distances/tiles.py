@@ -12,7 +12,8 @@ from .effective import HEIGHT, POINT
 
 _SIDE = 32
 _LEAF = 4
-_STEEP = 1.5
+# A tile is split by height when its heights are worth this many times its width.
+_STEEP = 4.0
 
 
 @dataclass(frozen=True)
@@ -103,5 +104,7 @@ def _steep_tiles_by_height(order: Array, places: Array) -> Array:
     keys = ((heights[steep] - low[steep]) * (2**20 / span[steep])).astype(np.int32) << 8
     keys |= np.arange(256, dtype=np.int32)
     keys.sort(axis=1)
-    tiles[steep] = np.take_along_axis(tiles[steep], keys & 255, axis=1)
+    # Each quarter by height goes back into Z order, so that its own parts are compact on the ground.
+    slots = np.sort((keys & 255).reshape(-1, 64), axis=1).reshape(-1, 256)
+    tiles[steep] = np.take_along_axis(tiles[steep], slots, axis=1)
     return tiles.ravel()
