@@ -134,10 +134,16 @@ class Bench:
 def row(name: str, cost: Cost, against: str, peer: Cost, target: float | None = None) -> None:
     ratio = cost.seconds / peer.seconds
     verdict = "" if target is None else f"{target:g}" + (", missed" if ratio > target else "")
-    print(
-        f"| {name} | {cost.seconds:.2f} | {cost.megabytes:.0f} | {against} | {peer.seconds:.2f} | {ratio:.2g} | {verdict} |"
+    cells = (
+        name,
+        f"{cost.seconds:.2f}",
+        f"{cost.megabytes:.0f}",
+        against,
+        f"{peer.seconds:.2f}",
+        f"{ratio:.2g}",
+        verdict,
     )
-    sys.stdout.flush()
+    print("| " + " | ".join(cells) + " |", flush=True)
 
 
 if __name__ == "__main__":

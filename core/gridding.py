@@ -54,7 +54,8 @@ class Surface:
         for block, block_counts in work:
             counts += block_counts
             yield block
-        self._account_for_blanks(*map(int, counts), mask, feedback)
+        asked, blank, no_ground = counts.tolist()
+        self._account_for_blanks(asked, blank, no_ground, mask, feedback)
 
     def rasters(
         self, grid: Grid, error: bool = False, mask: Mask | None = None, feedback: Feedback = SILENT

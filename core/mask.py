@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from .arrays import Array
-from .errors import IsoclimeError
 from .grid import Grid
 from .projection import projection
 
@@ -39,30 +38,6 @@ class Mask:
         """Points along the outer edges."""
         points = np.vstack([self._dense(part.exterior) for part in _polygons(self.geometry)])
         return projection(self.crs).to_lonlat(points[:, 0], points[:, 1])
-
-    def outline(self, crs: str) -> Any:
-        """The polygons in another CRS, in which they must lie in one piece."""
-        from shapely.geometry import Polygon
-        from shapely.ops import unary_union
-
-        if crs == self.crs:
-            return self.geometry
-        parts = [
-            Polygon(self._ring(part.exterior, crs), [self._ring(hole, crs) for hole in part.interiors])
-            for part in _polygons(self.geometry)
-        ]
-        return unary_union([part if part.is_valid else part.buffer(0) for part in parts])
-
-    def _ring(self, ring: Any, crs: str) -> Array:
-        target = projection(crs)
-        x, y = target.from_lonlat(*projection(self.crs).to_lonlat(*self._dense(ring).T))
-        known = np.isfinite(x) & np.isfinite(y)
-        if known.sum() < 4:
-            raise IsoclimeError(f"The mask '{self.name}' lies off the map of '{target.name}'. Check its CRS.")
-        x, y = x[known], y[known]
-        if target.width is not None:
-            x = np.unwrap(x, period=target.width)
-        return np.column_stack([x, y])
 
     def _dense(self, ring: Any) -> Array:
         west, south, east, north = self.geometry.bounds

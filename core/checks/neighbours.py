@@ -37,7 +37,7 @@ class Neighbourhood:
             self.expected, spread = self._krige(self._xyz, self._height_km, near, feedback)
             self._sizes = np.abs(values - self.expected) / spread
             self.surprise = (values - self.expected) / (spread * self._scale(near))
-            self._doubt = (np.maximum(np.abs(self.surprise) - 2.5, 0)) ** 3
+            self._doubt[:] = np.maximum(np.abs(self.surprise) - 2.5, 0) ** 3
 
     def surprise_at(self, station: int, xyz: Array, height_km: float) -> float:
         """The station's departure, in standard deviations, if it stood elsewhere."""
