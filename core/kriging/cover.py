@@ -11,6 +11,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Array
+from ..feedback import SILENT, Feedback
 
 # A tile's weight fades from 1 to 0 over one of these shares of its width on either side of each edge. Wide fades cost
 # twice as much, and are for smooth surfaces, on which the least difference between patches would show.
@@ -34,7 +35,7 @@ class Cover:
     All that it reaches lies within the chord ``radius[t]`` of the unit vector ``middle[t]``.
     """
 
-    def __init__(self, xyz: Array, most: int, blur: float = 0.0) -> None:
+    def __init__(self, xyz: Array, most: int, blur: float = 0.0, feedback: Feedback = SILENT) -> None:
         """A tile is halved while the circle around all that it reaches holds more than ``most`` stations.
 
         With a ``blur``, all fades are wide, and a tile whose radius is less than that chord stays whole.
@@ -46,6 +47,7 @@ class Cover:
         half = np.tile([1 / 3, 0.5], (len(face), 1))
         done = []
         while len(face):
+            feedback.check()
             middle, radius = _circles(face, centre, half)
             corners = _on_sphere(face, centre[:, None] + _CORNERS * half[:, None])
             void = tree.query(corners)[0].max(axis=1) > _VOID * radius

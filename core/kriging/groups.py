@@ -27,7 +27,7 @@ class Groups:
     """
 
     def __init__(self, problem: Problem, feedback: Feedback) -> None:
-        self.order, self.start, self.stop, self._first_half, self._levels = _tree(problem.places.xyz)
+        self.order, self.start, self.stop, self._first_half, self._levels = _tree(problem.places.xyz, feedback)
         self._count = self.stop - self.start
         self._rank = np.argsort(self.order)
         self.single = np.empty(len(problem), dtype=int)
@@ -136,11 +136,12 @@ class Groups:
         return np.maximum(misfit, 0)
 
 
-def _tree(xyz: Array) -> tuple[Array, Array, Array, Array, list[Array]]:
+def _tree(xyz: Array, feedback: Feedback) -> tuple[Array, Array, Array, Array, list[Array]]:
     """Cut each group through the middle of its longest side, which parts a lone station from a city at once."""
     order, start, stop = np.arange(len(xyz)), np.array([0]), np.array([len(xyz)])
     starts, stops, levels, total = [start], [stop], [], 1
     while (several := stop - start > 1).any():
+        feedback.check()
         levels.append(total - len(start) + np.flatnonzero(several))
         start, stop = start[several], stop[several]
         count = stop - start

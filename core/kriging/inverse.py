@@ -7,6 +7,7 @@ from scipy.linalg.lapack import dtrtri
 
 from ..arrays import Array
 from ..errors import IsoclimeError
+from ..feedback import SILENT, Feedback
 from .problem import Coefficients, Problem
 
 # Shares of the mean variance added to the diagonal: the first always, the others when rounding defeats Cholesky.
@@ -23,7 +24,7 @@ class Inverse:
     that column j lacks. When all columns are alike, ``gain`` and ``gaps`` have one entry for all of them.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, feedback: Feedback = SILENT) -> None:
         features, missing = problem.places.features, np.isnan(problem.values).T
         nuggets = np.zeros(1) if problem.nuggets is None else problem.nuggets
         counts = np.ones(len(problem)) if problem.counts is None else problem.counts
@@ -31,7 +32,7 @@ class Inverse:
         matrix.flat[:: len(matrix) + 1] += problem.noise + nuggets.min() / counts
         self.is_triangular = bool(nuggets.min() == nuggets.max())
         if self.is_triangular:
-            self.basis = inverse_factor(matrix)
+            self.basis = inverse_factor(matrix, feedback)
             self.gain = np.ones((len(missing) if missing.any() else 1, len(matrix)))
         else:
             weight = np.sqrt(counts)
@@ -86,9 +87,12 @@ def cholesky(matrix: Array) -> Array:
     raise IsoclimeError(_INVALID)
 
 
-def inverse_factor(matrix: Array) -> Array:
+def inverse_factor(matrix: Array, feedback: Feedback = SILENT) -> Array:
     """The inverse of the lower Cholesky factor."""
-    return dtrtri(cholesky(matrix).T, lower=0, overwrite_c=1)[0].T
+    feedback.check()
+    factor = cholesky(matrix)
+    feedback.check()
+    return dtrtri(factor.T, lower=0, overwrite_c=1)[0].T
 
 
 def normal_equations(problem: Problem, inverse: Inverse) -> Array:

@@ -104,10 +104,11 @@ class Kriging:
     def sample_variogram(
         self, column: int = 0, cutoff_km: float | None = None, bins: int = BINS, feedback: Feedback = SILENT
     ) -> SampleVariogram:
-        """Of one column's departures from its least-squares trend."""
+        """Of one column's departures from its trend."""
         model, own = self._homes[column]
-        has = np.isfinite(model.residuals[:, own])
-        return sample_variogram(model.places.features[has], model.residuals[has, own], cutoff_km, bins, feedback)
+        departures = model.departures(own)
+        has = np.isfinite(departures)
+        return sample_variogram(model.places.features[has], departures[has], cutoff_km, bins, feedback)
 
     def report(self, page: Page, feedback: Feedback = SILENT) -> None:
         from .report import MOST_PANELS, sample_all, write_section

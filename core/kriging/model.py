@@ -22,7 +22,7 @@ from .nearest import Nearest
 from .networks import SHARING_FROM, Network
 from .patches import KEPT_BYTES, Patches, solve
 from .problem import Places, Problem
-from .settings import MOST_NEIGHBOURS, Settings
+from .settings import MOST_IN_ONE_SYSTEM, MOST_NEIGHBOURS, Settings
 from .steadiness import steadied
 from .system import System
 from .trend import Trend, features_km
@@ -95,11 +95,18 @@ class Model:
 
     def slopes(self, column: int) -> Array:
         """The trend's coefficients after the constant, per unit of each term."""
-        coefficients = self.drift.coefficients[:, column]
+        return (self.drift.coefficients[:, column] + self._correction(column))[1:] / self.trend.spread
+
+    def departures(self, column: int) -> Array:
+        """The values less the trend that the map uses."""
+        return self.residuals[:, column] - self._columns @ self._correction(column)
+
+    def _correction(self, column: int) -> Array:
+        """What generalised least squares adds to the drift's coefficients."""
         for group, solver in self.solvers:
             if column in group and self._settings.method == "universal" and not isinstance(solver, Nearest):
-                coefficients = coefficients + solver.coefficients.mean[group.index(column)]
-        return coefficients[1:] / self.trend.spread
+                return solver.coefficients.mean[group.index(column)]
+        return np.zeros(self._columns.shape[1])
 
     def _places(self, sites: Sites, columns: Array) -> Places:
         kriged = columns[:, :1] if self._settings.method == "regression" else columns
@@ -114,7 +121,7 @@ class Model:
         fits = [Fit(nothing, "constant")] * len(varies)
         if varies.any():
             complete = np.isfinite(self.residuals[:, varies]).all(axis=1)
-            arrays = self.places.features[complete], self._columns[complete], self.residuals[complete][:, varies]
+            arrays = self.places.features[complete], self.places.trend[complete], self.residuals[complete][:, varies]
             found = fit_variograms(*arrays, settings, len(complete) > SHARING_FROM, feedback)
             for column, fit in zip(np.flatnonzero(varies), found):
                 fits[column] = self._steadied(fit, column, feedback)
@@ -129,7 +136,7 @@ class Model:
         if settings.nugget is not None and settings.numbers_given < 3:
             # The rest was fitted to a nugget that the stations contradict.
             free = replace(settings, nugget=None, variogram=steady.curve.model, smoothness=steady.curve.smoothness)
-            (again,) = fit_variograms(places.features, self._columns[has], values[:, None], free, feedback=feedback)
+            (again,) = fit_variograms(places.features, places.trend, values[:, None], free, feedback=feedback)
             steady = steadied(again.variogram, places, values, feedback)
         return Fit(steady, "steadied")
 
@@ -144,13 +151,13 @@ class Model:
         count = self._settings.neighbours
         if count is None:
             return solve(problem, feedback, kept_bytes=self._kept_bytes, blur=_blur(problem))
-        if min(count, len(problem)) > MOST_NEIGHBOURS:
+        if len(problem) <= min(count, MOST_IN_ONE_SYSTEM):
+            return System(problem, feedback=feedback)
+        if count > MOST_NEIGHBOURS:
             raise IsoclimeError(
-                f"NEIGHBOURS is {count:,}, and there are {len(problem):,} stations; one system holds at most "
-                f"{MOST_NEIGHBOURS:,}. Leave NEIGHBOURS out: patches give nearly the same map, far sooner."
+                f"NEIGHBOURS is {count:,}, of {len(problem):,} stations. Give at most {MOST_NEIGHBOURS:,}, or all of up "
+                f"to {MOST_IN_ONE_SYSTEM:,} stations, or leave it out: patches give nearly the same map sooner."
             )
-        if count >= len(problem):
-            return System(problem)
         if count < problem.places.trend.shape[1]:
             raise IsoclimeError(
                 f"NEIGHBOURS is {count}, but a trend in {self.trend} needs at least {problem.places.trend.shape[1]}. "

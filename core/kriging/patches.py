@@ -59,9 +59,12 @@ class Patches:
         self.problem, smooth = problem, blur > 0
         self._order = np.lexsort([*np.nan_to_num(problem.values).T, *problem.places.xyz.T])
         self._sorted = problem.take(self._order)
-        self._cover = Cover(self._sorted.places.xyz, int(patch_size * (_SMOOTH_FILL if smooth else 1)), blur)
+        self._cover = Cover(self._sorted.places.xyz, int(patch_size * (_SMOOTH_FILL if smooth else 1)), blur, feedback)
         self._groups = Groups(self._sorted, feedback)
-        self._reached = list(self._cover.weights(self._sorted.places.xyz))
+        self._reached = []
+        for reached in self._cover.weights(self._sorted.places.xyz):
+            feedback.check()
+            self._reached.append(reached)
         size = int(patch_size * (_SMOOTH_SIZE if smooth else 1))
         self._crowded: set[int] = set()
         self._members = self._choose_members(size, _FRINGE * smooth, feedback.part(0, 0.5))

@@ -11,8 +11,8 @@ METHODS = ("ordinary", "simple", "universal", "regression")
 TRENDS = ("auto", "height", "position", "height_position", "covariates")
 VARIOGRAMS = ("auto", "exponential", "spherical", "gaussian", "matern")
 LEAST_SMOOTHNESS, MOST_SMOOTHNESS = 0.2, 10.0
-MOST_NEIGHBOURS = 5_000
-MOST_STATIONS = 1_000_000
+MOST_NEIGHBOURS, MOST_IN_ONE_SYSTEM = 1_000, 5_000
+MOST_STATIONS = 250_000
 
 
 @dataclass(frozen=True)

@@ -27,9 +27,10 @@ class System:
     ``coefficients`` are estimated from these stations, unless they are given because a larger network knows better.
     """
 
-    def __init__(self, problem: Problem, coefficients: Coefficients | None = None) -> None:
+    def __init__(self, problem: Problem, coefficients: Coefficients | None = None, feedback: Feedback = SILENT) -> None:
         self.problem = problem
-        self._inverse = inverse = Inverse(problem)
+        self._inverse = inverse = Inverse(problem, feedback)
+        feedback.check()
         self.coefficients = coefficients or solve_trend(normal_equations(problem, inverse), problem.precision)
         trend = problem.places.trend
         residuals: Array = np.nan_to_num(problem.values.T - self.coefficients.mean @ trend.T)

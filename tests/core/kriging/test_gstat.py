@@ -69,7 +69,7 @@ def test_estimate_and_variance(case, model):
 
 
 def test_sample_variogram_of_residuals():
-    sample = Kriging("universal").fit(STATIONS).sample_variogram(cutoff_km=30, bins=4)
+    sample = Kriging("regression").fit(STATIONS).sample_variogram(cutoff_km=30, bins=4)
     assert sample.pairs.tolist() == [1, 21, 22, 15]
     np.testing.assert_allclose(sample.distance_km, [6.460485, 10.703495, 18.444219, 26.487803], rtol=1e-5)
     np.testing.assert_allclose(sample.semivariance, [0.2403188, 0.1149105, 0.1565564, 0.2066467], rtol=1e-5)
