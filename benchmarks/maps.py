@@ -74,7 +74,7 @@ def score(cases):
         for name, members in groups(case, stations, estimate).items():
             if members.sum() >= 20:
                 coverage.setdefault(name, []).append(inside[members].mean())
-        figures = " | ".join(f"{error:.3f}" for error in errors)
+        figures = " | ".join(f"{error:.3f}" if np.isfinite(error) else "failed" for error in errors)
         print(f"| {case} | {len(stations):,} | {figures} | {ratios[-1]:.3f} | {inside.mean():.1%} |", flush=True)
     print(f"\nGeometric mean of the ratios: {np.exp(np.mean(np.log(ratios))):.3f}; the worst: {max(ratios):.3f}.")
     shares = ", ".join(f"{name} {np.mean(shares):.1%}" for name, shares in coverage.items())

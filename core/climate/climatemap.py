@@ -29,6 +29,10 @@ if TYPE_CHECKING:
 MOST_STATIONS = 500_000
 _SITES_AT_ONCE = 16_384
 _FAR_ABOVE_M = 300.0
+_FLATTERY = (
+    "The parameters and the interval's width were fitted with every station, so leave-one-out scores flatter, most in "
+    "small networks; the map's own error allows for that. The compare algorithm refits without the stations it scores."
+)
 
 
 class ClimateMap:
@@ -119,6 +123,7 @@ class ClimateMap:
         for findings in self.findings_:
             feedback.check()
             page.paragraph(findings.sentences())
+        page.paragraph(_FLATTERY)
 
     def _notes(self) -> list[str]:
         amounts = [column.stations.fields[0] for column in self.columns_ if column.scale.is_amount]
@@ -137,10 +142,7 @@ class ClimateMap:
             feedback.check()
             findings.log(feedback)
         feedback.info(" ".join(self._notes()))
-        feedback.info(
-            "Leave-one-out scores use parameters that were fitted with every station, so they flatter a little, "
-            "most in small networks. The compare algorithm refits without the stations that it scores."
-        )
+        feedback.info(_FLATTERY)
         if self.relief_ is not None and stations.sites.elevation_m is not None:
             top_m = stations.sites.elevation_m.max()
             if self.relief_.summit_m > top_m + _FAR_ABOVE_M:

@@ -67,8 +67,8 @@ class Column:
         if self.scale.is_constant:
             value = np.full(len(places.sites), self.stations.values[0, 0])
             # One place tells nothing of how the values vary.
-            error = np.full_like(value, 0.0 if self._has_several_spots else np.nan)
-            return Estimate(value, error, value - error, value + error)
+            doubt = np.full_like(value, 0.0 if self._has_several_spots else np.nan)
+            return Estimate(value, doubt, value - doubt, value + doubt)
         rows, needs_variance = self.predictors.rows(places), error or self.scale.is_amount
         wanted = self.model.places(places.sites.xyz, rows, self.theta)
         prediction = self.solver.predict(wanted, needs_variance, feedback, quick)

@@ -19,6 +19,7 @@ from .scale import STANDARD_LAPSE_K_PER_KM
 FEW_STATIONS = 8
 _SAMPLE = 120
 _NEIGHBOURS = 10
+_OF_THE_PLACE = ("position", "latitude", "plane", "polar", "side", "sea", "coast")
 # As shares of the cross-validated error, and of the error of the plain mean.
 _MATTERS, _LITTLE_BETTER = 0.25, 0.9
 _AT_LIMIT_IN_PRIOR_SPREADS = 5.5
@@ -53,7 +54,7 @@ class Findings:
         """The change with height: its tenth percentile by place, its mean, and its ninetieth percentile.
 
         Each sampled station is given the height and terrain of its neighbours in turn, but stays where it is, so that
-        a gradient across the map does not pass for one with height. Places count by how much their heights differ.
+        a gradient across the map or from the sea does not pass for one with height. Places count by their relief.
         """
         column, heights_km = self._column, self._column.setting.heights_km
         if heights_km is None or column.scale.is_level:
@@ -61,8 +62,9 @@ class Findings:
         xyz = column.stations.sites.xyz
         near = cKDTree(xyz).query(xyz[self._sample], min(_NEIGHBOURS, len(xyz)))[1].T
         rows = column.rows[:, near]
-        for group in ("position", "latitude", "plane"):
-            rows[column.predictors.groups[group]] = column.rows[column.predictors.groups[group]][:, None, self._sample]
+        for group, numbers in column.predictors.groups.items():
+            if group.split()[0] in _OF_THE_PLACE:
+                rows[numbers] = column.rows[numbers][:, None, self._sample]
         values, rise_km = self._values(rows, heights_km[near]), heights_km[near] - heights_km[near].mean(axis=0)
         weights, products = np.square(rise_km).sum(axis=0) + 1e-9, (rise_km * values).sum(axis=0)
         order = np.argsort(products / weights)
@@ -118,7 +120,10 @@ class Findings:
     def _effect_words(self) -> str:
         if not self.effects:
             return "no terrain variable or covariate matters much" if self._column.predictors.extras else ""
-        return f"it also follows {listed((f'{words} by ±{size:.2g}' for words, size in self.effects.items()), 4)}"
+        strongest: dict[str, str] = {}
+        for words, size in self.effects.items():
+            strongest.setdefault(words.partition(" over ")[0], f"{words} (±{size:.2g})")
+        return f"it also follows {listed(strongest.values(), 4)}"
 
     def _few(self) -> str:
         count = len(self._observed)

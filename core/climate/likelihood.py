@@ -58,7 +58,7 @@ class Likelihood:
         noise, trend = model.noise_variance(predictors, theta), model.trend.scaled(predictors, theta)
         both = np.vstack([trend, self._values])
         blocks = [_Block(fields, noise + self._distrust.variance, both, part) for part in self._blocks]
-        normal = sum(block.normal for block in blocks)
+        normal = np.sum([block.normal for block in blocks], axis=0)
         root = inverse_factor(normal[:-1, :-1] + np.eye(len(trend)))
         coefficients = root.T @ (root @ normal[:-1, -1])
         offset = (theta - model.centre) / model.spread

@@ -143,7 +143,7 @@ def _correlation(a: Array, b: Array, dtype: Any) -> Array:
     left[:, :-2], left[:, -2], left[:, -1] = -2 * near, 1.0, squares
     np.subtract(b.T, centre[:, None], out=right[:-2], casting="same_kind")
     right[-2], right[-1] = np.einsum("fm,fm->m", right[:-2], right[:-2]), 1.0
-    r = left @ right
+    r: Array = left @ right
     np.sqrt(np.abs(r, out=r), out=r)
     if right[-2].max() > _SINGLE_WITHIN**2:
         return MATERN.overwrite(r)

@@ -46,7 +46,7 @@ class TerrainVariable:
 
     @property
     def words(self) -> str:
-        return f"{KINDS[self.kind][0]} ({float(f'{self.scale_km:.2g}'):g} km)"
+        return f"{KINDS[self.kind][0]} over {float(f'{self.scale_km:.2g}'):g} km"
 
 
 class Relief:
