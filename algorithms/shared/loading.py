@@ -5,6 +5,7 @@ from __future__ import annotations
 import qgis.utils
 from qgis.core import (
     QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -49,6 +50,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         self.layer_id = layer.id()
         try:
             apply_style(layer, self._style, self._hints)
+            _unfold(self._project.layerTreeRoot().findLayer(layer))
             _stack(self._project.layerTreeRoot(), context)
         except Exception as error:
             if feedback is not None:
@@ -57,6 +59,13 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
 # Python would collect a post-processor before QGIS runs it.
 _alive: list[_Styler] = []
+
+
+def _unfold(node: QgsLayerTreeLayer | None) -> None:
+    """A new style folds the legend shut in the panel, while its node still counts as open."""
+    if node is not None:
+        node.setExpanded(False)
+        node.setExpanded(True)
 
 
 def _stack(root: QgsLayerTreeGroup, context: QgsProcessingContext) -> None:

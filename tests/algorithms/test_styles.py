@@ -1,7 +1,10 @@
 """Results as they arrive in the window, loaded by QGIS's own code."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
+import qgis.utils
 from osgeo import gdal
 from qgis.core import (
     QgsDateTimeRange,
@@ -14,6 +17,7 @@ from qgis.core import (
     QgsRectangle,
     QgsRenderContext,
 )
+from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QDate, QDateTime, QSize, Qt, QTime
 from qgis.PyQt.QtGui import QColor
 
@@ -21,7 +25,7 @@ from isoclime.algorithms.provider import algorithm_classes
 from isoclime.algorithms.shared import styles
 from isoclime.algorithms.shared.styles import dated_bands
 from isoclime.core import ramps
-from support.qgis_app import Log, algorithm, run
+from support.qgis_app import Log, algorithm, run, start
 from support.small_runs import folder, inputs, legend, load, opened, run_and_load
 
 pytestmark = pytest.mark.usefixtures("project")
@@ -167,6 +171,19 @@ def test_the_time_slider_shows_one_month_at_a_time(ending, tmp_path):
     for number in (3, 1, 2):
         wanted = QColor(*shader.shade(float(middle[number - 1]))[1:])
         assert near(render(layer, month(number), QgsPointXY(*centre))[0], wanted)
+
+
+@pytest.mark.skipif(dated_bands.BANDS_HAVE_TIME, reason="this QGIS switches bands itself")
+def test_the_plugin_switches_bands_until_it_is_unloaded(monkeypatch):
+    (layer,) = run_and_load("seriesgrid", OUTPUT=opened())
+    canvas, plugin = QgsMapCanvas(), start()[1]
+    monkeypatch.setattr(qgis.utils, "iface", SimpleNamespace(mapCanvas=lambda: canvas))
+    plugin.initGui()
+    canvas.setTemporalRange(month(3))
+    plugin.unload()
+    plugin.initProcessing()
+    canvas.setTemporalRange(month(2))
+    assert layer.renderer().band() == 3
 
 
 def test_a_run_over_a_loaded_result_shows_the_new_values_and_legend(tmp_path):

@@ -82,7 +82,9 @@ def regions(layer: QgsVectorLayer, hints: Hints) -> None:
         symbol = _marker(ramps.CLASSES[place], 2.8, ("circle", "square", "diamond")[lap % 3])
         symbol.setDataDefinedSize(QgsProperty.fromExpression('if("representative" = 1, 5.5, 2.8)'))
         rules.append(_rule(symbol, _equals("region", region), f"{tr('region')} {region}"))
-    _draw(layer, [*rules, _rule(_marker("#b0b0b0", 1.5), '"region" IS NULL', tr("no region"))])
+    if any(True for _ in layer.getFeatures('"region" IS NULL')):
+        rules.append(_rule(_marker("#b0b0b0", 1.5), '"region" IS NULL', tr("no region")))
+    _draw(layer, rules)
     _label(layer, 'if("representative" = 1, "id", NULL)', QgsPalLayerSettings.Placement.AroundPoint)
 
 
@@ -179,6 +181,6 @@ def _label(layer: QgsVectorLayer, expression: str, placement: Any) -> None:
         settings.thinningSettings().setMinimumFeatureSize(25)
         settings.obstacleSettings().setIsObstacle(False)
     else:
-        settings.dist = 1.5
+        settings.dist = 2.5
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)
