@@ -22,7 +22,7 @@ from .predictors import Predictors, Setting
 from .relief import Relief
 from .scale import Scale
 
-_PATCH_SIZE = 128
+_PATCH_SIZE = 96
 _EXACT_UP_TO = 300
 _DISTRUST_ROUNDS = 4
 

@@ -72,9 +72,11 @@ class Predictors:
         offset_km = (sites.xyz * EARTH_RADIUS_KM - self._centre_km).T
         latitude = (sites.lat_deg - self._centre_deg) * (KM_PER_DEGREE / self.spacing_km)
         # A slope across the network levels off beyond it.
-        plane = 4 * np.tanh(offset_km / (4 * self._radius_km))
+        radii = np.maximum(np.sqrt(np.square(offset_km).sum(axis=0)) / self._radius_km, 1e-9)
+        direction = offset_km / (radii * self._radius_km)
+        plane, sides = direction * (4 * np.tanh(radii / 4)), direction * (2 * np.tanh(radii))
         polar = 3 * (sites.xyz[:, 2] ** 2 - self._polar)
-        rows = [np.ones(len(sites)), offset_km / self.spacing_km, latitude, plane, polar, 1.7 * np.tanh(plane)]
+        rows = [np.ones(len(sites)), offset_km / self.spacing_km, latitude, plane, polar, sides]
         if places.heights_km is not None:
             rows += [places.heights_km - self._mean_km, (places.heights_km - self._mean_km) / self.height_unit_km]
         extras = self._raw(places)
