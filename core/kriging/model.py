@@ -74,7 +74,8 @@ class Model:
         places = places.take(rows)
         value, variance = (np.full((len(self.fits), len(sites)), np.nan) for _ in range(2))
         for group, solver in self.solvers:
-            mean, spread = solver.predict(places, error, feedback)
+            # The precision follows the kind of sites, not their number, so that a window rounds as the whole map does.
+            mean, spread = solver.predict(places, error, feedback, quick=True if sites.shape else None)
             for number, column in enumerate(group):
                 value[column, rows] = mean[:, number]
                 if spread is not None:
@@ -155,8 +156,8 @@ class Model:
             return System(problem, feedback=feedback)
         if count > MOST_NEIGHBOURS:
             raise IsoclimeError(
-                f"NEIGHBOURS is {count:,}, of {len(problem):,} stations. Give at most {MOST_NEIGHBOURS:,}, or all of up "
-                f"to {MOST_IN_ONE_SYSTEM:,} stations, or leave it out: patches give nearly the same map sooner."
+                f"NEIGHBOURS is {count:,}, of {len(problem):,} stations. Give at most {MOST_NEIGHBOURS:,}, or all of "
+                f"up to {MOST_IN_ONE_SYSTEM:,} stations, or leave it out: patches give nearly the same map."
             )
         if count < problem.places.trend.shape[1]:
             raise IsoclimeError(

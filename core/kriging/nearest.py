@@ -31,7 +31,10 @@ class Nearest:
         self._tree = cKDTree(problem.places.features)
         self._chunk = int(np.clip(_ELEMENTS // count**2, 1, 8192))
 
-    def predict(self, places: Places, variance: bool = False, feedback: Feedback = SILENT) -> Prediction:
+    def predict(
+        self, places: Places, variance: bool = False, feedback: Feedback = SILENT, quick: bool | None = None
+    ) -> Prediction:
+        """Always in double precision, whatever ``quick`` says."""
         result = np.empty((2, len(places), self._problem.values.shape[1]))
         # In the tree's order, the places of a chunk lie together and so have few different neighbourhoods.
         order = cKDTree(places.features, 64, compact_nodes=False).indices if len(places) else np.zeros(0, dtype=int)

@@ -18,6 +18,8 @@ _CHUNK_ELEMENTS = 96 << 10
 _LEAST_CHUNK = 256
 # Fewer places than this gain nothing from single precision.
 MANY_PLACES = 4096
+# Rounding allowed in an estimate, as a share of the values' spread. A patch is an approximation anyway.
+_IN_EXACT, _IN_PATCH = 1e-5, 1e-4
 _SINGLE = float(np.finfo(np.float32).eps)
 
 
@@ -34,11 +36,11 @@ class System:
         self.coefficients = coefficients or solve_trend(normal_equations(problem, inverse), problem.precision)
         trend = problem.places.trend
         residuals: Array = np.nan_to_num(problem.values.T - self.coefficients.mean @ trend.T)
-        self._dual = inverse.times(residuals[:, :, None])[:, :, 0]
-        self._root = self.coefficients.root[: len(inverse.gain) if _alike(self.coefficients.root) else None]
-        self._trend_dual = inverse.times(trend[None]) @ self._root
-        self._diagonal = inverse.diagonal()
-        self._single_suffices = self._rounding_is_harmless(residuals)
+        self._dual: Array = inverse.times(residuals[:, :, None])[:, :, 0]
+        self._root: Array = self.coefficients.root[: len(inverse.gain) if _alike(self.coefficients.root) else None]
+        self._trend_dual: Array = inverse.times(trend[None]) @ self._root
+        self._diagonal: Array = inverse.diagonal()
+        self._single_suffices: bool = self._rounding_is_harmless(residuals, _IN_PATCH if coefficients else _IN_EXACT)
         self._products: dict[Any, Products] = {}
 
     @property
@@ -99,13 +101,13 @@ class System:
         error = (spread @ (self._dual[:, twins] * present)[:, :, None])[:, :, 0]
         return error, np.where(present, np.einsum("kii->ki", spread), np.nan)
 
-    def _rounding_is_harmless(self, residuals: Array) -> bool:
-        """Whether single precision moves estimates and variances by less than about 1e-4 of the kriging error's."""
+    def _rounding_is_harmless(self, residuals: Array, tolerance: float) -> bool:
+        """Whether single precision moves estimates by less than about ``tolerance``, and variances by 0.01 %."""
         sill = float(np.max(self.problem.covariance.variance(self.problem.places.features)))
         precision = self._diagonal.mean(axis=1)
         size = np.sqrt(np.square(residuals).mean(axis=1))
         in_mean = _SINGLE * sill * np.sqrt(np.square(self._dual).sum(axis=1))
-        return bool((in_mean <= 1e-4 * size).all() and (_SINGLE * sill * precision <= 1e-4).all())
+        return bool((in_mean <= tolerance * size).all() and (_SINGLE * sill * precision <= 1e-4).all())
 
 
 def _alike(roots: Array) -> bool:
