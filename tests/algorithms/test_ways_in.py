@@ -26,8 +26,9 @@ READERS = {"sink": "native:dropgeometries", "rasterDestination": "native:rasterl
 
 
 def outputs(name):
-    alg = algorithm(name)
-    return {output.name(): output.clone() for output in alg.destinationParameterDefinitions()}
+    # A definition points at its algorithm, so take the registry's own, which stays alive.
+    alg = start()[0].processingRegistry().algorithmById(f"isoclime:{name}")
+    return {output.name(): output for output in alg.destinationParameterDefinitions()}
 
 
 @pytest.mark.parametrize("name", NAMES)
