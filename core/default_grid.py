@@ -71,7 +71,7 @@ def distance_to_stations_km(grid: Grid, lon_deg: Array, lat_deg: Array) -> float
     middle = stations.mean(axis=0)
     nearest, reach = np.linalg.norm(cells - middle, axis=1).min(), np.linalg.norm(stations - middle, axis=1).max()
     spacing_km = max(grid.shape) * grid.cell_km / 60
-    return max(float(chord_to_arc_km(max(nearest - reach, 0))) - spacing_km, 0.0)
+    return max(float(chord_to_arc_km(np.maximum(nearest - reach, 0))) - spacing_km, 0.0)
 
 
 def _unbroken(extent: Extent, source: Projection) -> Extent:

@@ -157,9 +157,13 @@ def _features(features: Features, rows: slice) -> Iterator[QgsFeature]:
 def _cells(column: Array) -> list[Any]:
     if column.dtype.kind == "f":
         return [cell if math.isfinite(cell) else None for cell in column.tolist()]
+    if column.dtype.kind in "iu":
+        return list(column.tolist())
     if column.dtype.kind == "M":
         return [None if text == "NaT" else text for text in np.datetime_as_string(column).tolist()]
-    return list((column.astype(int) if column.dtype.kind == "b" else column).tolist())
+    cells = (column.astype(int) if column.dtype.kind == "b" else column).tolist()
+    # Among objects, numpy's own strings and numbers stay what they are, and Qt cannot convert them.
+    return [cell.item() if isinstance(cell, np.generic) else cell for cell in cells]
 
 
 def _geometry(kind: str, shape: Any) -> QgsGeometry:

@@ -47,7 +47,7 @@ class RasterFile:
         if self._dataset.GetMetadataItem("NETCDF_DIM_EXTRA"):
             from .netcdf import band_dates
 
-            self.band_names = tuple(band_dates(self._dataset)) or self.band_names
+            self.band_names = tuple(map(str, band_dates(self._dataset))) or self.band_names
         self.unit = str(self._band(0).GetUnitType() or "")
         self._scaling = [(self._band(i).GetScale() or 1.0, self._band(i).GetOffset() or 0.0) for i in self._bands()]
         self.grid = self._north_up(crs)

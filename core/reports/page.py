@@ -59,9 +59,15 @@ class Page:
             return
         figure = Figure(figsize=size_in, dpi=100, constrained_layout=True)
         canvas = FigureCanvasAgg(figure)
-        draw(figure)
         picture = io.BytesIO()
-        canvas.print_png(picture)
+        try:
+            draw(figure)
+            canvas.print_png(picture)
+        except (ArithmeticError, IndexError, StopIteration, ValueError) as error:
+            # matplotlib has many ways to fail on empty or constant data, and none should cost the run its results.
+            self._feedback.warn(f"A figure of the report could not be drawn from these data ({error!r}).")
+            self.paragraph(f"[This figure could not be drawn: {caption}]")
+            return
         data = base64.b64encode(picture.getvalue()).decode("ascii")
         self._body.append(
             f'<figure><img src="data:image/png;base64,{data}" alt="{escape(caption)}">'

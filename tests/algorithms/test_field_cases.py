@@ -9,6 +9,7 @@ from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
 from qgis.core import QgsVectorLayerJoinInfo as Join
 
 from isoclime.core.projection import projection
+from isoclime.core.reports.page import Page
 from support.maps import SURFACES, read_map, scatter, write_raster, write_table
 from support.qgis_app import Failed, run, start
 
@@ -254,6 +255,20 @@ def test_a_unit_tells_irradiation_and_the_comparison_converts_it_too(tmp_path):
     rmse = {row["method"]: row["rmse"] for row in scores}
     assert max(run("gravity", INPUT=half, **solar)["RMSE"], rmse["gravity D3"]) < 0.01
     assert rmse["planar IDW"] > 100
+
+
+def test_a_netcdf_of_series_grids_can_be_contoured_by_date(network, tmp_path):
+    rows = [(i + 1, f"1950-0{month}", value + month) for i, value in enumerate(TMEAN) for month in (1, 2, 3)]
+    series = {"SERIES": write_table(tmp_path / "series.csv", rows, ("id", "date", "tmean")), "FIELD": "tmean"}
+    run("seriesgrid", INPUT=network["INPUT"], **series, CELL_SIZE=0.2, OUTPUT=tmp_path / "grids.nc")
+    lines = run("contours", INPUT=tmp_path / "grids.nc", BAND=2, OUTPUT_CONTOURS=TEMPORARY).rows("OUTPUT_CONTOURS")
+    assert {line["field"] for line in lines} == {"1950-02-01"}
+
+
+def test_a_figure_that_cannot_be_drawn_does_not_cost_the_report():
+    page = Page("Report")
+    page.figure(lambda figure: figure.subplots().set_xlim(np.nan, np.nan), "Errors")
+    assert "[This figure could not be drawn: Errors]" in page.html()
 
 
 def test_a_year_or_a_month_may_bound_a_period(tmp_path):
