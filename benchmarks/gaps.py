@@ -83,7 +83,8 @@ def main():
             ratios.append(own / theirs)
             covered = np.mean(np.abs(ours - observed) <= Z_90 * error)
             print(
-                f"| {name}, {series.field} | {len(ours):,} | {theirs:.2f} | {own:.2f} | {ratios[-1]:.2f} | {covered:.1%} |"
+                f"| {name}, {series.field} | {len(ours):,} | {theirs:.2f} | {own:.2f} | "
+                f"{ratios[-1]:.2f} | {covered:.1%} |"
             )
             if series.field == "precip" and series.step == "day":
                 wet = [np.mean(values > 0) for values in (observed, ours, peer)]

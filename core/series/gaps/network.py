@@ -99,6 +99,6 @@ class Network:
     def _fit_cycle(self, station: int, known: Array, weather: Array, usual: Array, stiffness: float) -> Array:
         """Least squares, drawn towards the ``usual`` cycle where the record says little."""
         terms = self.terms[known]
-        rest = (self.transformed(station) - weather)[known] - terms @ usual
+        rest: Array = (self.transformed(station) - weather)[known] - terms @ usual
         penalty = stiffness * (10.0 if self.daily else 1.0) * self.order**2
         return usual + np.linalg.solve(terms.T @ terms + np.diag(penalty), terms.T @ rest)

@@ -1,4 +1,4 @@
-"""Ridge regression whose groups of terms each earn their own freedom (MacKay 1992)."""
+"""Ridge regression whose groups of terms each earn their own freedom."""
 
 from __future__ import annotations
 

@@ -8,7 +8,7 @@ from ...arrays import Array
 from ...feedback import Feedback
 from ..companions import mean_of
 from .monthly import Months
-from .network import monthly_means
+from .network import is_annual, monthly_means
 from .result import Homogenised
 
 _LEAST_MONTHS = 8
@@ -22,8 +22,13 @@ class Annual:
         years = months.dates.astype("datetime64[Y]").astype(int) + 1970
         self.years, self._starts = np.unique(years, return_index=True)
         usual = monthly_means(months.values, months.calendar)
-        size = usual.mean(axis=1, keepdims=True) / 100 if result.multiplicative else np.ones((len(usual), 1))
+        size = (
+            usual[:, np.unique(months.calendar)].mean(axis=1, keepdims=True) / 100
+            if result.multiplicative
+            else np.ones((len(usual), 1))
+        )
         size[size <= 0] = 1
+        self._least = 1 if is_annual(months.calendar) else _LEAST_MONTHS
         self._references = result.references
         self._before = (Months(result.raw, feedback).values - usual[:, months.calendar]) / size
         after = (months.values - usual[:, months.calendar]) / size
@@ -51,4 +56,4 @@ class Annual:
         known = np.isfinite(monthly)
         counts = np.add.reduceat(known.astype(int), self._starts, axis=-1)
         sums = np.add.reduceat(np.where(known, monthly, 0.0), self._starts, axis=-1)
-        return sums / np.where(counts >= _LEAST_MONTHS, counts, np.nan)
+        return sums / np.where(counts >= self._least, counts, np.nan)

@@ -19,7 +19,7 @@ from ..series import Series
 from .days import day_of_break
 from .history import History
 from .monthly import Months
-from .network import LEAST_MONTHS, LEAST_REFERENCES, Network, find_references
+from .network import LEAST_MONTHS, LEAST_REFERENCES, LEAST_YEARS, Network, find_references, is_annual
 from .noise import Noise
 from .outliers import gross_errors
 from .ratios import log_factors, softened_log
@@ -57,7 +57,7 @@ def homogenise(
     levels, swings = network.levels, {}
     if noises and multiplicative:
         levels = log_factors(network, months.values, long_run_variances(network, noises), feedback)
-    elif noises:
+    elif noises and not is_annual(months.calendar):
         swings = seasonal_swings(network, noises, harmonics(months.dates, "month", 1)[0][:, 1:], feedback)
     breaks, values = [], np.array(series.values, dtype=float)
     terms = harmonics(series.dates, series.step, 1)[0][:, 1:]
@@ -162,5 +162,6 @@ def _tell(result: Homogenised, seasonal: bool, feedback: Feedback) -> None:
     if not result.tested.all():
         feedback.warn(
             f"Untested, and left as they are: {listed(result.raw.ids[~result.tested], 20)}. A test needs "
-            f"{LEAST_MONTHS} months in which at least {LEAST_REFERENCES} well-correlated stations report too."
+            f"{LEAST_MONTHS} months, or {LEAST_YEARS} annual values, "
+            f"for which at least {LEAST_REFERENCES} well-correlated stations report too."
         )

@@ -1,6 +1,6 @@
 """The levels of all segments of all stations, in one least-squares fit.
 
-As in Caussinus and Mestre (2004), each value is a common signal plus its segment's level. Here the signal is common to
+Each value is a common signal plus its segment's level. Here the signal is common to
 neighbours only: the fit minimises the weighted squared differences between each station's weather and its references'.
 """
 

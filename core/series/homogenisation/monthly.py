@@ -27,6 +27,12 @@ class Months:
         self.lengths = ((months + 1).astype("datetime64[D]") - self.dates).astype(int)
         if series.step == "month":
             self.values, self.incomplete = np.array(series.values.T, dtype=float, order="C"), 0
+            used = np.unique(self.calendar[np.isfinite(self.values).any(axis=0)])
+            if len(used) == 1:
+                # Annual values, or those of one month or season: a step is then a year.
+                keep = self.calendar == used[0]
+                self.dates, self.calendar, self.starts = self.dates[keep], self.calendar[keep], self.starts[keep]
+                self.values, self.lengths = self.values[:, keep], self.lengths[keep]
             return
         self.values, self.incomplete = np.empty((len(series.ids), len(months))), 0
         for station, column in enumerate(series.values.T):

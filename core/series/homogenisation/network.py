@@ -12,7 +12,7 @@ from ...sites import Sites
 from ..companions import Companions, find_companions
 from ..harmonics import monthly_medians
 
-LEAST_MONTHS = 36
+LEAST_MONTHS, LEAST_YEARS = 36, 20
 # With one reference there is no telling which of the two stations changed.
 LEAST_REFERENCES = 2
 _REFERENCES_PER_MONTH = 20
@@ -31,12 +31,12 @@ class Comparison:
 
 
 def find_references(values: Array, calendar: Array, sites: Sites | None, feedback: Feedback) -> list[Companions]:
-    """By the correlation of month-to-month changes, which a break hardly touches (Peterson and Easterling 1994)."""
+    """By the correlation of month-to-month changes, which a break hardly touches."""
     anomalies = values - monthly_medians(values, calendar)[:, calendar]
     changes, paired = np.zeros(values.shape, dtype=np.float32), np.zeros(values.shape, dtype=bool)
     paired[:, 1:] = np.isfinite(np.diff(anomalies, axis=1))
     changes[paired] = np.diff(anomalies, axis=1)[paired[:, 1:]]
-    paired[np.isfinite(values).sum(axis=1) < LEAST_MONTHS] = False
+    paired[np.isfinite(values).sum(axis=1) < _least_values(calendar)] = False
     changes[~paired] = 0
     for row, known in zip(changes, paired):
         # One gross error, or one huge break, must not cost a station its references.
@@ -75,7 +75,7 @@ class Network:
         self.comparable = self.present & np.array(
             [self.present[found.index].sum(axis=0) >= LEAST_REFERENCES for found in references]
         )
-        self.tested = np.flatnonzero(self.comparable.sum(axis=1) >= LEAST_MONTHS)
+        self.tested = np.flatnonzero(self.comparable.sum(axis=1) >= _least_values(calendar))
         # Rounding and perfect copies leave no noise to measure; this stands in for it.
         self.floor = 1e-4 * float((self.weather**2).sum() / max(self.present.sum(), 1)) or 1e-12
 
@@ -128,6 +128,14 @@ def monthly_means(values: Array, calendar: Array) -> Array:
     month = np.eye(12)[calendar]
     known = np.isfinite(values)
     return np.where(known, values, 0.0) @ month / np.maximum(known @ month, 1)
+
+
+def is_annual(calendar: Array) -> bool:
+    return bool(np.ptp(calendar) == 0)
+
+
+def _least_values(calendar: Array) -> int:
+    return LEAST_YEARS if is_annual(calendar) else LEAST_MONTHS
 
 
 def _capped(weights: Array) -> Array:

@@ -45,7 +45,7 @@ def first_noise(differences: Array, floor: float) -> Noise:
     return Noise(variance, 0.0, max(variance, 1.2 * blocks))
 
 
-def measure_scatter(residuals: Array, break_count: int, floor: float) -> Scatter:
+def measure_scatter(residuals: Array, break_count: int, floor: float, cycle_terms: int = 12) -> Scatter:
     count, total = len(residuals), float(residuals @ residuals)
     if total <= floor * count:
         return Scatter(count, floor, 0.0, floor)
@@ -56,7 +56,9 @@ def measure_scatter(residuals: Array, break_count: int, floor: float) -> Scatter
     steps = _block_steps(residuals, block)
     blocks = float(np.minimum(steps, 9 * np.median(steps) / _MEDIAN_OF_SQUARED_NORMAL).mean())
     blocks /= max(1 - break_count * block / count, 0.5)
-    return Scatter(count, total / max(count - 12 - break_count, 1), float(np.clip(phi, -0.2, 0.95)), max(blocks, floor))
+    return Scatter(
+        count, total / max(count - cycle_terms - break_count, 1), float(np.clip(phi, -0.2, 0.95)), max(blocks, floor)
+    )
 
 
 def pooled_noise(own: Scatter, others: list[Scatter]) -> Noise:

@@ -146,12 +146,12 @@ def _standardised(network: Network, station: int) -> Array:
 
 
 def _measure_noises(network: Network, feedback: Feedback) -> dict[int, Noise]:
-    scatters = {}
+    scatters, cycle_terms = {}, len(np.unique(network.calendar))
     for station in network.tested.tolist():
         feedback.check()
         network.learn_seasons(station)
         scatters[station] = measure_scatter(
-            _standardised(network, station), len(network.breaks[station]), network.floor
+            _standardised(network, station), len(network.breaks[station]), network.floor, cycle_terms
         )
     return {
         station: pooled_noise(own, [scatters[i] for i in network.references[station].index.tolist() if i in scatters])

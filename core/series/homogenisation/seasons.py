@@ -52,7 +52,7 @@ def _strength(systems: list[tuple[Array, Array, Array]]) -> float:
     count = 0
     for gram, moment, scale in systems:
         inverse = np.linalg.pinv(gram, rcond=1e-8, hermitian=True)
-        excess += moment @ inverse @ moment - len(moment)
-        expected += gram.diagonal() @ scale
+        excess += float(moment @ inverse @ moment) - len(moment)
+        expected += float(gram.diagonal() @ scale)
         count += len(moment)
     return excess / expected if count and excess > _LEAST_Z * np.sqrt(2 * count) + 0.3 * count else 0.0

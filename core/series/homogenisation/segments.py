@@ -72,7 +72,7 @@ def _peaks(sums: Array, mass: Array, least: float) -> Array:
 
 
 def _partition(sums: Array, mass: Array, candidates: Array, penalties: Array) -> Array:
-    """Optimal partitioning by dynamic programming (Jackson et al. 2005)."""
+    """Optimal partitioning by dynamic programming."""
     edges = np.concatenate([[0], candidates, [len(sums) - 1]])
     long_enough = edges[:, None] - edges >= SHORTEST_SEGMENT
     gain = (sums[edges, None] - sums[edges]) ** 2 / np.where(long_enough, mass[edges, None] - mass[edges], 1)

@@ -119,6 +119,15 @@ def test_a_break_that_is_larger_in_winter_is_removed_in_every_season():
     assert change[[0, 6]] == pytest.approx([2, 0], abs=0.2)
 
 
+def test_annual_values_are_tested_too():
+    random, values = np.random.default_rng(0), np.full((349, 6), NAN)
+    values[::12] = random.normal(0, 0.6, (30, 1)) + random.normal(0, 0.12, (30, 6)) + np.linspace(0, 1, 30)[:, None]
+    result = homogenise(stepped(series_of(values), 4, 168, 1.0))
+    (found,) = result.breaks
+    assert (found.station, str(found.date), found.shift) == (4, "1955-01-01", pytest.approx(1, abs=0.15))
+    assert homogenisation_report(result).html().count("<img") == 2
+
+
 def test_days_are_dated_to_the_day():
     (found,) = homogenise(stepped(sound(step="day", years=10), 1, 1840, 3.0)).breaks
     assert abs(found.date - np.datetime64("1946-01-15")) <= np.timedelta64(1, "D")
