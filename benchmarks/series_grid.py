@@ -1,9 +1,10 @@
 """Series at places never seen, wet days, backgrounds and throughput: ``python -m benchmarks.series_grid [PART ...]``.
 
-The parts are ``places`` (needs R with fields), ``days``, ``background``, ``speed`` and ``dask``; all by default.
+The parts are ``places`` (needs R with fields), ``days``, ``folds``, ``background``, ``speed`` (Linux) and ``dask``;
+all by default.
 """
 
-import resource
+import re
 import subprocess
 import sys
 import tempfile
@@ -117,6 +118,18 @@ def days():
     table(["Days", "RMSE", "bias", "in 90 % interval", *wet_columns], rows)
 
 
+def folds():
+    """A station's own offset lasts, so a fifth of a network fixes coverage poorly. Here each is withheld in turn."""
+    rows, colorado = [], Terrain(RasterFile(data("colorado/dem.tif")))
+    for folder, name, terrain in (("colorado", "monthly.csv.gz", colorado), ("trentino-daily", "daily.csv.gz", None)):
+        for series, stations, _ in load(folder, name):
+            fifths = np.arange(len(stations)) % 5
+            parts = [next(at_withheld(series, stations, fifths == fold, terrain)) for fold in range(5)]
+            pooled = coverage(*map(np.concatenate, zip(*parts)))
+            rows.append([f"{folder} {series.field}", pooled, ", ".join(coverage(*part) for part in parts)])
+    table(["Five folds, all dates", "in 90 % interval", "by fold"], rows)
+
+
 def background():
     """Five folds of stations. The simulated radar is each gauge's value, in its cell, times an error of 50 %."""
     ((series, stations, _),) = load("valparaiso-satellite", "daily.csv.gz", ["precip"])
@@ -157,7 +170,9 @@ def grid_trentino(field, last_year):
     with tempfile.TemporaryDirectory() as folder:
         paths = {layer: f"{folder}/{layer}.nc" for layer in ("value", "error")}
         write_grids(job, Grid.from_extent((10.4, 45.4, 11.9, 46.9), 0.015), Ground(terrain), paths)
-    cpu, megabytes = time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    # getrusage would report the parent's peak, if that is higher.
+    megabytes = int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
+    cpu = time.process_time()
     seconds = (time.perf_counter() - began, cpu, cpu - fitted, steps / 100 / (cpu - fitted))
     print(steps, *(f"{number:.1f}" for number in seconds), round(megabytes))
 
@@ -201,6 +216,6 @@ def dask():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (places, days, background, speed, dask)}
+    parts = {part.__name__: part for part in (places, days, folds, background, speed, dask)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -14,7 +14,7 @@ from ...core.series.gridding.cluster import Cluster
 from ...core.series.gridding.grids import write_grids
 from ...core.series.gridding.job import Job, Request, Runner, run_on_threads
 from ...core.series.gridding.outputs import Labels, usual_unit
-from ...core.series.gridding.points import at_points, point_table
+from ...core.series.gridding.points import at_points, check_rows, point_table
 from ...core.series.kind import series_variable
 from ...core.series.model.fitting import fit_series_model
 from ...core.series.model.model import SeriesModel
@@ -41,7 +41,7 @@ class SeriesRun:
             )
         self._terrain = read_terrain(given)
         series = read_series(given)
-        within_period(given, series)
+        self._date_count = len(within_period(given, series).dates)
         stations = read_stations(given, self._terrain, with_values=False)
         self._series, self._stations = match_stations(series, stations, given.feedback)
         self._jobs: dict[bool, Job] = {}
@@ -54,6 +54,8 @@ class SeriesRun:
         region = self._stations.sites if saved is None else saved.sites
         grid = read_grid(given, region, self._terrain) if given.has(*_LAYERS) else None
         targets = read_targets(given, ground) if given.has("OUTPUT_TABLE") else None
+        if targets is not None and given["TIME_STEP"] == "same":
+            check_rows(self._date_count, len(targets.ids))
         results: Results = {}
         with self._runner() as runner:
             self._model = self._fitted() if saved is None else self._checked(saved)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import shutil
 import unicodedata
+import warnings
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
@@ -84,18 +85,14 @@ class NetcdfWriter:
             self._dataset = self._root = self._array = None
 
     def _define(self, grid: Grid, axis: TimeAxis, name: str, attributes: Mapping[str, str], tile: int) -> None:
-        from osgeo import osr
-
         self._root = root = self._dataset.GetRootGroup()
         time = self._time(axis)
         y, x = self._space(grid)
         chunk = f"BLOCKSIZE=1,{min(tile, grid.rows)},{min(tile, grid.columns)}"
         self._array = array = root.CreateMDArray(name, [time, y, x], self._type(np.float32), [chunk])
         array.SetNoDataValueDouble(NODATA)
-        reference = osr.SpatialReference(grid_wkt(grid))
-        reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-        array.SetSpatialRef(reference)
-        _set(array, attributes)
+        _set(root.CreateMDArray("crs", [], self._type(np.int32)), _grid_mapping(grid))
+        _set(array, {**attributes, "grid_mapping": "crs"})
         # GDAL opens a file as a raster only if every other array of two dimensions is some variable's bounds.
         bounds = {"bounds": "climatology_bounds"} if axis.climatology else {}
         counts = axis.stations.astype(np.int32)
@@ -179,10 +176,28 @@ def _write(array: Any, values: Array, start: list[int]) -> None:
     array.Write(np.ascontiguousarray(values).tobytes(), array_start_idx=start, count=list(values.shape))
 
 
-def _set(owner: Any, attributes: Mapping[str, str]) -> None:
-    text = import_gdal().ExtendedDataType.CreateString()
+def _grid_mapping(grid: Grid) -> dict[str, Any]:
+    """CF's parameters where it has any for the projection, and what GDAL needs for the rest and for a single row."""
+    wkt = grid_wkt(grid)
+    if grid.projection.is_lonlat:
+        known = {"grid_mapping_name": "latitude_longitude", "semi_major_axis": 6378137.0}
+        known["inverse_flattening"] = 298.257223563
+    else:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            known = grid.projection.crs.to_cf()
+    return {**known, "crs_wkt": wkt, "spatial_ref": wkt, "GeoTransform": " ".join(map(str, grid.geotransform))}
+
+
+def _set(owner: Any, attributes: Mapping[str, Any]) -> None:
+    gdal = import_gdal()
+    text, number = gdal.ExtendedDataType.CreateString(), gdal.ExtendedDataType.Create(gdal.GDT_Float64)
     for name, value in attributes.items():
-        owner.CreateAttribute(name, [], text).Write(value)
+        if isinstance(value, str):
+            owner.CreateAttribute(name, [], text).Write(value)
+        else:
+            numbers = np.ravel(value).astype(float).tolist()
+            owner.CreateAttribute(name, [len(numbers)], number).WriteDoubleArray(numbers)
 
 
 def _check_room(path: Path, needed: int) -> None:

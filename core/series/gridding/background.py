@@ -82,7 +82,7 @@ class Background:
             )
         trials = run_trials(reports, feedback.part(0.7, 1), np.array(list(self._bands)))
         own = self._at_stations[trials.rows][trials.date, trials.station]
-        self._lend_to_uncovered()
+        self._lend_to_uncovered(feedback)
         self.influence = _learn(trials, own, self._at_stations[trials.rows].astype(float))
         self._describe(feedback)
 
@@ -99,10 +99,11 @@ class Background:
         values = [self._samplers[band].at(sites.lon_deg, sites.lat_deg) for band in self._bands[row]]
         return np.sum(values, axis=0) / (1 if is_total(self._reports.model.variable) else len(values))
 
-    def _lend_to_uncovered(self) -> None:
+    def _lend_to_uncovered(self, feedback: Feedback) -> None:
         """A station off the background, or under a cloud, takes the value at the nearest one that has any."""
         xyz = self._reports.sites.xyz
         for values in self._at_stations:
+            feedback.check()
             lacking = np.isnan(values)
             if lacking.any() and not lacking.all():
                 values[lacking] = values[~lacking][cKDTree(xyz[~lacking]).query(xyz[lacking])[1]]

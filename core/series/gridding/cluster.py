@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, wait
 from contextlib import suppress
 from itertools import islice
+from pkgutil import resolve_name
 from threading import Thread
 from time import monotonic
 from typing import Any
@@ -37,8 +38,12 @@ class Cluster:
     def __enter__(self) -> Cluster:
         self._client = self._connect()
         try:
-            self._wait(self._client.submit(_version, pure=False), self._feedback, checks_version=True)
-            threads = self._client.nthreads()
+            # A worker that cannot import a task dies of it, so ask first, through the standard library alone.
+            self._wait(lambda: self._client.run(resolve_name, f"{estimate_block.__module__}:__name__"), self._feedback)
+            versions = self._wait(lambda: self._client.run(resolve_name, f"{_PACKAGE}:__version__"), self._feedback)
+            if others := set(versions.values()) - {__version__}:
+                raise IsoclimeError(f"{self._name} has workers with isoclime {min(others)}. Give them {__version__}.")
+            threads = self._wait(self._client.nthreads, self._feedback)
         except BaseException:
             self.__exit__()
             raise
@@ -61,17 +66,24 @@ class Cluster:
                     raise self._lost() from error
             if not pending:
                 return
-            yield self._wait(pending.popleft(), feedback)
+            yield self._wait(pending.popleft().result, feedback)
 
     def _connect(self) -> Any:
         try:
             from distributed import Client
+            from distributed.comm import resolve_address
         except ImportError as error:
             raise IsoclimeError(
                 "SCHEDULER needs Dask: install python3-distributed (Debian, Ubuntu) or 'distributed' (pip, conda) "
                 "for QGIS's Python, or leave SCHEDULER out to work on this machine."
             ) from error
-        outcome = _aside(lambda: Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False))
+
+        def connect() -> Any:
+            # A client made with a malformed address can never be closed.
+            resolve_address(self._address)
+            return Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
+
+        outcome = _aside(connect)
         while not wait([outcome], _POLL_SECONDS).done:
             self._feedback.check()
         if outcome.exception() is not None:
@@ -81,8 +93,8 @@ class Cluster:
             )
         return outcome.result()
 
-    def _wait(self, future: Any, feedback: Feedback, checks_version: bool = False) -> Any:
-        outcome, last_seen = _aside(future.result), monotonic()
+    def _wait(self, call: Callable[[], Any], feedback: Feedback) -> Any:
+        outcome, last_seen = _aside(call), monotonic()
         census = None
         while not wait([outcome], _POLL_SECONDS).done:
             feedback.check()
@@ -96,17 +108,14 @@ class Cluster:
             if monotonic() - last_seen > NO_WORKER_SECONDS:
                 raise IsoclimeError(f"{self._name} has no worker. Start some with 'dask worker {self._address}'.")
         try:
-            result = outcome.result()
+            return outcome.result()
         except (CancelledError, asyncio.CancelledError, OSError) as error:
             raise self._lost() from error
         except Exception as error:
             raise IsoclimeError(
-                f"{self._name} could not run the work: {type(error).__name__}: {error}. The scheduler and every "
+                f"{self._name} could not run the work: {str(error).split('. ')[0]}. The scheduler and every "
                 f"worker must be able to import '{_PACKAGE}' {__version__}, with the same Python and Dask as QGIS."
             ) from error
-        if checks_version and result != __version__:
-            raise IsoclimeError(f"{self._name} has workers with isoclime {result}. Install {__version__} on them.")
-        return result
 
     def _lost(self) -> IsoclimeError:
         return IsoclimeError(f"{self._name} went away during the run. Start it again, and run again.")
@@ -136,7 +145,3 @@ def _aside(call: Callable[[], Any]) -> Future[Any]:
 
     Thread(target=run, daemon=True).start()
     return outcome
-
-
-def _version() -> str:
-    return __version__

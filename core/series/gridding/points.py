@@ -17,7 +17,7 @@ from ..model.trend import Trend
 from ..series import Series
 from .job import Batch, Job, Layers, Runner, run_on_threads
 
-MOST_ROWS = 50_000_000
+MOST_ROWS = 20_000_000
 
 _POINTS_PER_BATCH = 4096
 _LAYERS = ("value", "error", "representativity")

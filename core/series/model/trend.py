@@ -95,6 +95,8 @@ class Trend:
             parameters = [hinted[name] for name in names] if hinted.keys() >= set(names) else None
             climate = ClimateMap(self._terrain, [model.variable] * len(names), parameters=parameters)
             self._map = climate.fit(stations, self._feedback.quiet())
+            if (np.isfinite(stations.values).sum(axis=0) == 1).any():
+                self._feedback.warn("Some normals rest on one station. Their error is unknown, and not counted.")
         return self._map
 
     def _names(self) -> list[str]:
@@ -111,6 +113,6 @@ class Trend:
     def _normals(self, estimate: Estimate) -> Normals:
         value, variance = np.zeros((2, 12, len(estimate.value)))
         value[self._months] = estimate.value.T
-        variance[self._months] = 0.0 if estimate.error is None else np.square(estimate.error).T
+        variance[self._months] = 0.0 if estimate.error is None else np.nan_to_num(np.square(estimate.error)).T
         value = self._model.lifted(value)
         return Normals(value, variance / value**2 if self._model.multiplicative else variance)

@@ -37,6 +37,17 @@ def test_it_reads_back_as_a_dated_raster(grid, climatology, tmp_path):
     np.testing.assert_equal([raster.read(grid.whole, band) for band in range(3)], values)
 
 
+@pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:8857", "EPSG:2232", "EPSG:3413", "EPSG:4269", "EPSG:3857"])
+@pytest.mark.parametrize("rows", [1, 2])
+def test_any_crs_and_a_single_row_keep_their_place(crs, rows, tmp_path):
+    grid, values = Grid(crs, 10, 20, 2, 2, 3, rows), np.arange(3.0 * rows).reshape(1, rows, 3)
+    with NetcdfWriter(tmp_path / "a.nc", grid, TimeAxis(STARTS[:1], STARTS[1:2], np.ones(1)), "t", {}, {}) as writer:
+        writer.write(grid.whole, values)
+    raster = RasterFile(tmp_path / "a.nc")
+    assert raster.grid == grid
+    np.testing.assert_equal(raster.read(grid.whole), values[0])
+
+
 @pytest.mark.skipif(shutil.which("cdo") is None, reason="needs cdo")
 def test_cdo_finds_dates_places_and_values(tmp_path):
     written(tmp_path / "a.nc", GRIDS[0])

@@ -74,6 +74,11 @@ def test_workers_give_the_local_result_until_the_last_of_them_or_the_scheduler_i
     assert "has 2 workers" in remote.log
     assert remote.rows("OUTPUT_TABLE") == run("seriesgrid", **given, END="2001-01-09").rows("OUTPUT_TABLE")
 
+    with monkeypatch.context() as other:
+        other.setattr(cluster, "_PACKAGE", "not_installed")
+        with pytest.raises(IsoclimeError, match="must be able to import"), Cluster(address, SILENT):
+            pass
+
     monkeypatch.setattr(job, "_VALUES_PER_BLOCK", 100)
     local = case.at()
     with Cluster(address, SILENT) as runner:

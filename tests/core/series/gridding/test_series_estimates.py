@@ -131,6 +131,12 @@ def test_a_summit_that_closes_leaves_no_step():
     assert case.job().periods.stations.tolist() == [2] * 60 + [1] * 60
 
 
+def test_one_station_is_spread_everywhere():
+    layers = Fitted(series_of("tmax", gauges(1), [[3], [4], [8]], step="day"), gauges(1)).at(LATTICE)
+    np.testing.assert_allclose(layers["value"], np.outer([3, 4, 8], np.ones(225)), atol=1e-5)
+    assert (layers["error"] > 0).all()
+
+
 def test_negative_rain_is_named():
     with pytest.raises(IsoclimeError, match=r"-3 at station 2 on 2001-02-01"):
         fit_series_model(series_of("precip", gauges(3), [[1, 1, 1], [1, -3, 1]]), gauges(3))
