@@ -159,9 +159,21 @@ def _tell(result: Homogenised, seasonal: bool, feedback: Feedback) -> None:
     )
     if seasonal:
         feedback.info("The breaks differ by season, and so do the adjustments. A shift is the mean over the year.")
+    raw, latest = result.raw, {found.station: found.date for found in result.breaks}
+    year = 12 if raw.step == "month" else 365
+    young = [s for s, date in latest.items() if np.ptp(np.flatnonzero(_since(raw, s, date))) < year - 1]
+    if young:
+        feedback.warn(
+            f"Adjusted to a latest segment of less than a year, whose level is uncertain: {listed(raw.ids[young])}. "
+            "Trends are hardly affected; for normals, set END before that break."
+        )
     if not result.tested.all():
         feedback.warn(
             f"Untested, and left as they are: {listed(result.raw.ids[~result.tested], 20)}. A test needs "
             f"{LEAST_MONTHS} months, or {LEAST_YEARS} annual values, "
             f"for which at least {LEAST_REFERENCES} well-correlated stations report too."
         )
+
+
+def _since(series: Series, station: int, date: np.datetime64) -> Array:
+    return np.isfinite(series.values[:, station]) & (series.dates >= date)

@@ -128,6 +128,12 @@ def test_annual_values_are_tested_too():
     assert homogenisation_report(result).html().count("<img") == 2
 
 
+def test_a_very_short_latest_segment_is_pointed_out():
+    feedback = Feedback()
+    homogenise(stepped(stepped(sound(), 1, 354, 3.0), 2, 100, 3.0), feedback=feedback)
+    assert "whose level is uncertain: 0001." in said(feedback)
+
+
 def test_days_are_dated_to_the_day():
     (found,) = homogenise(stepped(sound(step="day", years=10), 1, 1840, 3.0)).breaks
     assert abs(found.date - np.datetime64("1946-01-15")) <= np.timedelta64(1, "D")
