@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsExpression,
@@ -27,7 +27,10 @@ from ....core.variables import recognise
 from ..compat import is_null, on_the_line, tr
 from .colours import Hints, colour_scale
 
-Rule = QgsRuleBasedRenderer.Rule
+if TYPE_CHECKING:
+    from typing_extensions import TypeAlias
+
+Rule: TypeAlias = QgsRuleBasedRenderer.Rule
 
 _RESIDUAL_SIZES_MM = (1.6, 2.6, 3.8, 5.4)
 
