@@ -66,4 +66,6 @@ def _write_rasters(given: Given, surface: Surface, grid: Grid, unmasked: Path | 
                 error.write(block.window, block.masked(block.error))
             if copy is not None:
                 copy.write(block.window, block.value)
+    if error is not None:
+        feedback.info("The error map is one standard deviation of a new measurement: noise (the nugget) is included.")
     given.hints["range"] = next((tuple(writer.ranges[0]) for writer in (value, copy) if writer is not None), None)

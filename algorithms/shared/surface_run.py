@@ -38,6 +38,11 @@ class SurfaceRun:
         self._ground = Ground(read_terrain(given), given.get("COVARIATES") or ())
         self._stations = self._ground.with_covariates(stations, given.feedback)
         self._uses_height = algorithm.uses_height(given) or bool(given["LAPSE_RATE"])
+        if given.has("DEM") and not self._uses_height and not given.has("LAPSE_RATE"):
+            given.feedback.warn(
+                "These settings ignore height, so the DEM at most lends its grid. For a map that follows the terrain, "
+                "choose a method or distance that uses height, set LAPSE_RATE, or use climatemap."
+            )
         self._targets = read_targets(given, self._ground) if given.has("OUTPUT_POINTS") else None
 
     def results(self) -> Results:

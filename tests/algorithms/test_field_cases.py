@@ -99,6 +99,14 @@ def test_sound_stations_raise_no_suspicion(network, tmp_path):
     assert not any(word in log for word in ("suspect", "feet", "differs", "from every station"))
 
 
+@pytest.mark.parametrize(
+    ("name", "using_height"), [("kriging", {"METHOD": "universal"}), ("shepard", {"DISTANCE": "D5"})]
+)
+def test_a_dem_without_effect_is_pointed_out(network, tmp_path, name, using_height):
+    assert "ignore height" in run(name, **network, DEM=dem(tmp_path)).log
+    assert "ignore height" not in run(name, **network, DEM=dem(tmp_path), **using_height).log
+
+
 def test_a_dem_that_says_it_is_in_feet_is_converted(network, tmp_path):
     in_metres = mapped(**network, DEM=dem(tmp_path))
     path = write_raster(tmp_path / "feet.tif", GROUND_M / 0.3048, 8, 48, 0.1)
