@@ -94,7 +94,7 @@ class RasterWriter:
             self._dataset.FlushCache()
             if self._driver is not None:
                 self._driver.CreateCopy(str(self._path), self._dataset)
-            self._dataset = None
+            self._close()
         if self._driver is not None:
             self._gdal.GetDriverByName("GTiff").Delete(str(self._tiff))
 
@@ -113,8 +113,14 @@ class RasterWriter:
         with suppress(IsoclimeError), self._errors():
             if hasattr(self._dataset, "MarkSuppressOnClose"):
                 self._dataset.MarkSuppressOnClose()
-            self._dataset = None
+            self._close()
         self._tiff.unlink(missing_ok=True)
+
+    def _close(self) -> None:
+        """GDAL 3.8 and later can report a failure to close; before, dropping the dataset closes it."""
+        dataset, self._dataset = self._dataset, None
+        if hasattr(dataset, "Close"):
+            dataset.Close()
 
     def _errors(self) -> AbstractContextManager[None]:
         return gdal_errors(f"'{self._path.name}' cannot be written", "Check the free space, or choose a .tif file.")
