@@ -202,7 +202,9 @@ class Crs(Setting):
         return QgsProcessingParameterCrs(self.name, label, self.default, self.optional)
 
     def _read(self, raw: Any, call: Call) -> str | None:
-        text = crs_text(call.algorithm.parameterAsCrs(call.parameters, self.name, call.context))
+        # QGIS makes nothing of a bare code.
+        raw = f"EPSG:{raw}" if str(raw).isdigit() else raw
+        text = crs_text(call.algorithm.parameterAsCrs({self.name: raw}, self.name, call.context))
         if text is None and isinstance(raw, str):
             text = crs_text(qgis_crs(raw.strip()))
             if text is None:
@@ -217,6 +219,7 @@ class Box(Setting):
         return QgsProcessingParameterExtent(self.name, label, None, True)
 
     def _read(self, raw: Any, call: Call) -> tuple[tuple[float, ...], str | None]:
+        raw = ",".join(map(str, raw)) if isinstance(raw, (list, tuple)) else raw
         parts = (
             re.fullmatch(r"([^,]+),([^,]+),([^,]+),([^,\[]+)(?:\[(.*)\])?\s*", raw, re.S) if type(raw) is str else None
         )

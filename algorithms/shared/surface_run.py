@@ -40,7 +40,7 @@ class SurfaceRun:
         self._uses_height = algorithm.uses_height(given) or bool(given["LAPSE_RATE"])
         if given.has("DEM") and not self._uses_height and not given.has("LAPSE_RATE"):
             given.feedback.warn(
-                "These settings ignore height, so the DEM at most lends its grid. For a map that follows the terrain, "
+                "These settings ignore height, so the map does not follow the DEM's relief. For one that does, "
                 "choose a method or distance that uses height, set LAPSE_RATE, or use climatemap."
             )
         self._targets = read_targets(given, self._ground) if given.has("OUTPUT_POINTS") else None

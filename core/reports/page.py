@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import io
 import math
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from numbers import Integral, Real
@@ -62,7 +63,10 @@ class Page:
         picture = io.BytesIO()
         try:
             draw(figure)
-            canvas.print_png(picture)
+            with warnings.catch_warnings():
+                # The page's own text shows a name in any script; matplotlib's font has only some.
+                warnings.filterwarnings("ignore", "Glyph .* missing from")
+                canvas.print_png(picture)
         except (ArithmeticError, IndexError, StopIteration, ValueError) as error:
             # matplotlib has many ways to fail on empty or constant data, and none should cost the run its results.
             self._feedback.warn(f"A figure of the report could not be drawn from these data ({error!r}).")

@@ -160,6 +160,11 @@ def test_an_extent_in_degrees_is_understood_for_a_projected_map(network):
     assert mapped(**where, EXTENT="8,10,46,48").extent == mapped(**where, EXTENT="8,10,46,48 [EPSG:4326]").extent
 
 
+def test_a_script_may_give_the_crs_as_a_number_and_the_extent_as_a_list(network):
+    result = mapped(**network, TARGET_CRS=25832, EXTENT=[4e5, 6e5, 5.1e6, 5.3e6], CELL_SIZE=5e4)
+    assert (result.epsg, result.extent) == ("25832", (4e5, 5.1e6, 6e5, 5.3e6))
+
+
 def test_a_cell_size_in_metres_for_a_map_in_degrees_is_refused(network):
     with pytest.raises(Failed, match="whose unit is the degree"):
         mapped(**network, CELL_SIZE=100)
