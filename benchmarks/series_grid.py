@@ -179,8 +179,11 @@ def grid_trentino(field, last_year):
 
 def dask():
     """Ten years of simulated days at 3,000 stations in Europe, onto 256 x 256 cells of 1 km, on two local workers."""
+    from dask import config
     from distributed import Client, LocalCluster
 
+    # As with --no-nanny: a nanny makes its worker hand freed memory back at once, which doubles the time.
+    config.set({"distributed.nanny.pre-spawn-environ": {"OPENBLAS_NUM_THREADS": 1}})
     random, count, terrain = np.random.default_rng(1), 3000, Terrain(RasterFile(data("etopo5/etopo5.tif")))
     lon, lat = random.uniform((-10, 36), (40, 70), (count, 2)).T
     stations = Stations.from_arrays(lon, lat, np.empty((count, 0)), terrain.height.at(lon, lat))

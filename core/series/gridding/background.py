@@ -47,8 +47,8 @@ class Guide:
     at_stations: Array
     at_places: Array
 
-    def channels(self, normals: Array) -> Array:
-        return _channels(self.at_stations, normals, self.influence.multiplicative)
+    def channels(self, stations: Array, normals: Array) -> Array:
+        return _channels(self.at_stations[:, stations], normals, self.influence.multiplicative)
 
     def correction(self, dates: slice, members: Array | slice, means: Array, normals: Array) -> tuple[Array, Array]:
         """The corrections, and the share of the variance left. The background's channels are the last of ``means``."""

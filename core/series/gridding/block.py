@@ -49,15 +49,10 @@ def estimate_block(block: Block, feedback: Feedback = SILENT) -> dict[str, Array
     """Float32 (dates, places) for each layer."""
     results = {name: np.empty((len(block.values), len(block.places)), np.float32) for name in block.layers}
     weights, spread, deviation = block.network.around(block.places, feedback)
-    station_normals = block.shares @ block.station_normals
-    channels = block.formula.channels(block.values, station_normals)
-    if block.guide is not None:
-        channels = np.concatenate([channels, block.guide.channels(station_normals)])
-    channels = np.nan_to_num(channels)
     cases, case = distinct_rows(np.isfinite(block.values))
     for members in _patches(np.arange(len(block.places)), block.places, weights):
         patch = _Patch(block.network, weights, members, cases, feedback)
-        filled = patch.filled(channels, case).astype(np.float32)
+        filled = patch.filled(_channels(block, patch.involved), case).astype(np.float32)
         needs_error = block.layers != ("value",)
         weather = patch.variance(feedback) * spread[members].astype(np.float32) if needs_error else None
         whole = slice(None) if len(members) == len(block.places) else members
@@ -71,6 +66,14 @@ def estimate_block(block: Block, feedback: Feedback = SILENT) -> dict[str, Array
     return results
 
 
+def _channels(block: Block, stations: Array) -> Array:
+    normals = block.shares @ block.station_normals[:, stations]
+    channels = block.formula.channels(block.values[:, stations], normals)
+    if block.guide is not None:
+        channels = np.concatenate([channels, block.guide.channels(stations, normals)])
+    return np.nan_to_num(channels)
+
+
 def _patches(members: Array, places: Array, weights: Weights) -> Iterator[Array]:
     if np.count_nonzero(np.bincount(weights.index[members][weights.values[members] != 0])) <= _STATIONS_PER_PATCH:
         yield members
@@ -81,7 +84,10 @@ def _patches(members: Array, places: Array, weights: Weights) -> Iterator[Array]
 
 
 class _Patch:
-    """``dense`` is the weight of each of ``stations`` at each place. A gap is one silent station in one case."""
+    """``dense`` is the weight of each of ``stations`` at each place. A gap is one silent station in one case.
+
+    ``involved`` also holds the stations that stand in for the silent ones.
+    """
 
     def __init__(self, network: Network, weights: Weights, members: Array, cases: Array, feedback: Feedback) -> None:
         self._network, self._cases, self._variance = network, cases, weights.variance[members]
@@ -93,13 +99,15 @@ class _Patch:
         case, row = np.nonzero(self._silent)
         self._gap = (np.cumsum(self._silent) - 1).reshape(self._silent.shape)
         self._stand_ins = network.stand_ins(cases, case, self.stations[row], False, feedback)
+        self.involved = np.union1d(self.stations, self._stand_ins.index)
+        self._own, self._sources = (np.searchsorted(self.involved, i) for i in (self.stations, self._stand_ins.index))
 
     def filled(self, channels: Array, case: Array) -> Array:
-        """(c, dates, the patch's stations), without gaps."""
-        filled = channels[:, :, self.stations]
+        """From (c, dates, involved stations) to (c, dates, the patch's stations), without gaps."""
+        filled = channels[:, :, self._own]
         date, row = np.nonzero(self._silent[case])
         gap = self._gap[case[date], row]
-        sources = channels[:, date[:, None], self._stand_ins.index[gap]]
+        sources = channels[:, date[:, None], self._sources[gap]]
         filled[:, date, row] = np.einsum("cij,ij->ci", sources, self._stand_ins.values[gap])
         return filled
 
@@ -107,16 +115,14 @@ class _Patch:
         """(cases, places), with a new station's noise. The stand-ins' errors add to it, correlated as they are."""
         kriger = self._network.kriger
         variance = np.tile((self._variance + kriger.covariance.nugget).astype(np.float32), (len(self._cases), 1))
-        involved = np.union1d(self.stations, self._stand_ins.index)
-        matrix = kriger.matrix(involved)
+        matrix = kriger.matrix(self.involved)
         for case in np.flatnonzero(self._silent.any(axis=1)):
             feedback.check()
             rows = np.flatnonzero(self._silent[case])
             gaps, each = self._gap[case, rows], np.arange(len(rows))
-            misses = np.zeros((len(rows), len(involved)))
-            columns = np.searchsorted(involved, self._stand_ins.index[gaps])
-            np.subtract.at(misses, (each[:, None], columns), self._stand_ins.values[gaps])
-            misses[each, np.searchsorted(involved, self.stations[rows])] += 1
+            misses = np.zeros((len(rows), len(matrix)))
+            np.subtract.at(misses, (each[:, None], self._sources[gaps]), self._stand_ins.values[gaps])
+            misses[each, self._own[rows]] += 1
             joint, dense = (misses @ matrix @ misses.T).astype(np.float32), self.dense[rows]
             variance[case] += np.einsum("ij,ij->j", joint @ dense, dense)
         return variance

@@ -32,7 +32,7 @@ Runner = Callable[[Iterable[Block], Feedback], Iterator[Layers]]
 """Yields the result of each block, in their order, and takes only a few blocks ahead."""
 
 _VALUES_PER_BLOCK = 2_000_000
-_REPORTS_PER_BLOCK = 1_000_000
+_REPORTS_PER_BLOCK = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,7 @@ class Job:
             reports.networks[month],
             statistics.formula,
             month,
-            reports.series.values[rows],
+            reports.series.values[rows].astype(np.float32),
             reports.shares(rows),
             reports.normals.value,
             places(reports.trend.seen(batch.sites)),
