@@ -18,7 +18,7 @@ from ...core.series.gridding.points import at_points, check_rows, point_table
 from ...core.series.kind import series_variable
 from ...core.series.model.fitting import fit_series_model
 from ...core.series.model.model import SeriesModel
-from ...core.series.model.reuse import check_suits
+from ...core.series.model.reuse import check_suits, in_models_step
 from ...core.series.model.trend import Trend
 from ...core.tables.series import match_stations
 from ...core.tables.table import Features
@@ -83,6 +83,7 @@ class SeriesRun:
         return fit.model
 
     def _checked(self, model: SeriesModel) -> SeriesModel:
+        self._series = in_models_step(model, self._series)
         check_suits(model, self._series, self._stations, self._given["VARIABLE"], self._feedback)
         if self._stations.sites.elevation_m is None and model.sites.elevation_m is not None:
             self._feedback.warn("The stations have no heights, so those of the model are not used either.")

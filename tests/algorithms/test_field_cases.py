@@ -278,6 +278,20 @@ def test_a_netcdf_of_series_grids_can_be_contoured_by_date(network, tmp_path):
     assert {line["field"] for line in lines} == {"1950-02-01"}
 
 
+def test_one_new_month_is_gridded_with_a_model_of_months(network, tmp_path):
+    header = ("id", "date", "tmean")
+    months = np.arange("1950-01", "1953-01", dtype="datetime64[M]")
+    rows = [(i + 1, month, value + k % 5) for i, value in enumerate(TMEAN) for k, month in enumerate(months)]
+    known = {"INPUT": network["INPUT"], "FIELD": "tmean"}
+    run(
+        "seriesmodel", **known, SERIES=write_table(tmp_path / "old.csv", rows, header), OUTPUT_MODEL=tmp_path / "m.json"
+    )
+    new = write_table(tmp_path / "new.csv", [(i + 1, "2020-07-01", v + 9) for i, v in enumerate(TMEAN)], header)
+    result = mapped("seriesgrid", **known, SERIES=new, MODEL=tmp_path / "m.json", CELL_SIZE=0.2)
+    assert result.names == ["2020-07-01"]
+    assert result.values.mean() == pytest.approx(TMEAN.mean() + 9, abs=0.5)
+
+
 def test_a_figure_that_cannot_be_drawn_does_not_cost_the_report():
     page = Page("Report")
     page.figure(lambda figure: figure.subplots().set_xlim(np.nan, np.nan), "Errors")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -37,6 +39,12 @@ def check_suits(
     _check_region(model, stations, feedback)
     if series.dates[0] < model.first or series.dates[-1] > model.last:
         warn_if_short(model, feedback)
+
+
+def in_models_step(model: SeriesModel, series: Series) -> Series:
+    """A table of one date cannot say whether 2020-07-01 is a day or a month; a model of months does."""
+    is_first = series.dates[0] == series.dates[0].astype("datetime64[M]")
+    return replace(series, step="month") if len(series.dates) == 1 and is_first and model.step == "month" else series
 
 
 def warn_if_short(model: SeriesModel, feedback: Feedback) -> None:
