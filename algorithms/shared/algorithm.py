@@ -148,11 +148,13 @@ class Algorithm(QgsProcessingAlgorithm):
         return "\n".join([message, "", *lines]).strip()
 
     def _process(self, call: Call, feedback: QgsProcessingFeedback) -> Results:
+        from ...core.blas import single_threaded_blas
         from .delivery import Delivery
 
         worker = Worker(feedback)
         outputs = [p for p in self._parameters if isinstance(p, Output) and self._values[p.name] is not None]
-        with Staging() as staging:
+        # Our matrices are many and small: BLAS's own threads only spin on them, and fight the blocks' threads.
+        with Staging() as staging, single_threaded_blas():
             delivery = Delivery(call, [(output, self._values[output.name]) for output in outputs], staging, feedback)
             given = Given(self.ID, self._values, worker.feedback, staging)
             return delivery.deliver(worker.run(lambda: self.compute(given)), given)
