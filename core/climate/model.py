@@ -22,7 +22,7 @@ from .predictors import SIDES, Predictors
 MATERN = Curve("matern", 1.5)
 # As a share of the values' variance. It keeps every matrix well away from singular.
 LEAST_NOISE = 1e-5
-_SINGLE_WITHIN = 24.0
+_PRODUCT_WITHIN = 24.0
 
 Priors = dict[str, tuple[float, float]]
 """For each group of predictors, the median of its factor and the standard deviation of that factor's logarithm."""
@@ -133,11 +133,11 @@ class SumOfFields:
 
 
 def _correlation(a: Array, b: Array, dtype: Any) -> Array:
-    """Matérn 3/2 is smooth in the squared distance, so within a few ranges single precision can give that too."""
-    centre = a.mean(axis=0)
+    """Matérn 3/2 is smooth in the squared distance, so within a few ranges one matrix product may give that."""
+    centre = a.sum(axis=0) / len(a)
     near = a - centre
     squares = np.einsum("nf,nf->n", near, near)
-    if dtype == np.float64 or squares.max() > _SINGLE_WITHIN**2:
+    if squares.max() > _PRODUCT_WITHIN**2:
         return MATERN.overwrite(distances(a, b, dtype))
     left, right = np.empty((len(a), len(centre) + 2), dtype), np.empty((len(centre) + 2, len(b)), dtype)
     left[:, :-2], left[:, -2], left[:, -1] = -2 * near, 1.0, squares
@@ -145,7 +145,7 @@ def _correlation(a: Array, b: Array, dtype: Any) -> Array:
     right[-2], right[-1] = np.einsum("fm,fm->m", right[:-2], right[:-2]), 1.0
     r: Array = left @ right
     np.sqrt(np.abs(r, out=r), out=r)
-    if right[-2].max() > _SINGLE_WITHIN**2:
+    if right[-2].max() > _PRODUCT_WITHIN**2:
         return MATERN.overwrite(r)
     growth = np.exp(r)
     r += 1
