@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
+from ..matmul import matmul
 from .effective import HEIGHT, LATITUDE, PENALTY, POINT, Distance
 
 TIE = 1 + 1e-9
@@ -113,4 +114,4 @@ def _squared_chords(sites: Array, stations: Array) -> Array:
 
 
 def _products(stations: Array, sites: Array) -> Array:
-    return np.ascontiguousarray(stations.transpose(1, 2, 0)) @ sites.transpose(1, 0, 2)
+    return matmul(np.ascontiguousarray(stations.transpose(1, 2, 0)), sites.transpose(1, 0, 2))

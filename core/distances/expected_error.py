@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..feedback import Feedback
+from ..matmul import matmul
 from .batch import cut_off, only
 from .network import Network
 from .rings import Curve, ring_curves
@@ -75,7 +76,7 @@ def _nearby_means(network: Network, ratios: Array, feedback: Feedback) -> Array:
         for present, columns in network.patterns:
             squared = only(batch.squared, present[batch.stations])
             near = (squared <= cut_off(squared, _NEARBY)).transpose(0, 2, 1).astype(float)
-            total, count = (near @ table[batch.stations[:, :, None], columns] for table in (ratios, known))
+            total, count = (matmul(near, table[batch.stations[:, :, None], columns]) for table in (ratios, known))
             mean = (total + _NETWORK_WEIGHT * overall[columns]) / (count + _NETWORK_WEIGHT)
             local[batch.sites[:, :, None], columns] = mean
     return local

@@ -14,6 +14,7 @@ from ..arrays import Array
 from ..blocks import map_blocks, slices
 from ..errors import IsoclimeError
 from ..feedback import SILENT, Feedback
+from ..matmul import matmul
 from ..sites import Estimate, Sites, Stations
 from ..variables import Variable, recognise
 from ..wording import counted, listed
@@ -52,12 +53,12 @@ class Tables:
 def weighted_means(rows: Array, weights: Array, km: Array | None, increment: Array | None = None) -> Array:
     """(t, layers, columns, p) means of ``Tables.of`` rows under (t, c, p) weights; ``km`` where they have 3 layers."""
     tiles, kinds, columns, candidates = rows.shape
-    sums = (rows.reshape(tiles, -1, candidates) @ weights).reshape(tiles, kinds, columns, -1)
+    sums = matmul(rows.reshape(tiles, -1, candidates), weights).reshape(tiles, kinds, columns, -1)
     if increment is not None:
         sums[:, 1] += increment
     means = sums[:, 1:]
     if km is not None:
-        reach = rows[:, 0] @ (weights * np.minimum(km, 1e30))
+        reach = matmul(rows[:, 0], weights * np.minimum(km, 1e30))
         means = np.concatenate([means, reach[:, None]], axis=1)
     with np.errstate(invalid="ignore"):
         return means / sums[:, :1]

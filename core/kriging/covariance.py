@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..arrays import Array
+from ..matmul import matmul
 from .models import Curve
 
 # A square smaller than this share of the stations' own has lost too many digits in single precision.
@@ -57,7 +58,7 @@ def distances(a: Array, b: Array, dtype: Any = np.float64, unit: float = 1.0) ->
     left[:, -1] = own = np.square(near).sum(axis=1) / 4
     np.multiply(b.T - centre[:, None], 1 / unit, out=right[:-2], casting="same_kind")
     np.square(right[:-2]).sum(axis=0, out=right[-2])
-    squares = left @ right
+    squares = matmul(left, right)
     close = (squares.min(axis=0) <= _CLOSE * own.max()).nonzero()[0]
     if len(close):
         squares[:, close] = cdist(a, b[close], "sqeuclidean") * unit**-2

@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Array
 from ..blocks import slices
 from ..feedback import Feedback
+from ..matmul import matmul
 from .problem import Places, Problem
 
 # A group's claim to be opened is radius / (distance beyond the tile's core + margin) ** fall, in radii of the tile.
@@ -132,7 +133,7 @@ class Groups:
                 feedback.check()
             some = points[part].reshape(-1, points.shape[2])
             contrast = contrasts[: part.stop - part.start, : len(some)]
-            misfit[part] = (contrast @ problem.covariance.between(some, some) * contrast).sum(axis=1)
+            misfit[part] = (matmul(contrast, problem.covariance.between(some, some)) * contrast).sum(axis=1)
         return np.maximum(misfit, 0)
 
 

@@ -8,6 +8,7 @@ from scipy.linalg.lapack import dtrtri
 from ..arrays import Array
 from ..errors import IsoclimeError
 from ..feedback import SILENT, Feedback
+from ..matmul import matmul
 from .problem import Coefficients, Problem
 
 # Shares of the mean variance added to the diagonal: the first always, the others when rounding defeats Cholesky.
@@ -47,17 +48,17 @@ class Inverse:
         """Each column's inverse times its own (k, n, q) vectors, or times (1, n, q) that all share."""
         result = self._without_gaps(_left(self.basis, vectors))
         if self.gaps.size:
-            result -= self.gaps @ (self.gaps.transpose(0, 2, 1) @ vectors)
+            result -= matmul(self.gaps, matmul(self.gaps.transpose(0, 2, 1), vectors))
         return result
 
     def diagonal(self) -> Array:
         """(k, n), or (1, n) for all."""
-        return self.gain @ np.square(self.basis) - np.square(self.gaps).sum(axis=2)
+        return matmul(self.gain, np.square(self.basis)) - np.square(self.gaps).sum(axis=2)
 
     def block(self, index: Array) -> Array:
         """The rows and columns of these stations."""
         basis, gaps = self.basis[:, index], self.gaps[:, index]
-        return (basis.T * self.gain[:, None, :]) @ basis - gaps @ gaps.transpose(0, 2, 1)
+        return matmul(basis.T * self.gain[:, None, :], basis) - matmul(gaps, gaps.transpose(0, 2, 1))
 
     def _without_gaps(self, rotated: Array) -> Array:
         return _left(self.basis.T, self.gain[:, :, None] * rotated)
@@ -99,7 +100,7 @@ def normal_equations(problem: Problem, inverse: Inverse) -> Array:
     """Xᵀ K⁻¹ [X, y] for each column, (k, p, p + 1). Those of independent sets of stations add up."""
     trend, values = problem.places.trend, np.nan_to_num(problem.values.T)
     weighted = inverse.times(trend[None]).transpose(0, 2, 1)
-    square = np.broadcast_to(weighted @ trend, (len(values), trend.shape[1], trend.shape[1]))
+    square = np.broadcast_to(matmul(weighted, trend), (len(values), trend.shape[1], trend.shape[1]))
     return np.concatenate([square, weighted @ values[:, :, None]], axis=2)
 
 
@@ -117,5 +118,5 @@ def solve_trend(equations: Array, precision: Array | None) -> Coefficients:
 def _left(matrix: Array, stack: Array) -> Array:
     """``matrix @ stack`` as one product."""
     count, rows, columns = stack.shape
-    flat = matrix @ stack.transpose(1, 0, 2).reshape(rows, count * columns)
+    flat = matmul(matrix, stack.transpose(1, 0, 2).reshape(rows, count * columns))
     return flat.reshape(len(matrix), count, columns).transpose(1, 0, 2)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from ..matmul import matmul
 from .covariance import distances
 from .models import Curve
 from .settings import Settings
@@ -61,7 +62,7 @@ class Likelihood:
         for apart, columns in zip(self._apart, self._columns):
             spectrum, vectors = np.linalg.eigh(curve.overwrite(apart / range_km))
             spectra.append(np.maximum(spectrum.ravel(), 0) + 1e-11)
-            rotated.append((vectors.transpose(0, 2, 1) @ columns).reshape(spectrum.size, -1))
+            rotated.append(matmul(vectors.transpose(0, 2, 1), columns).reshape(spectrum.size, -1))
         return self._best(np.concatenate(spectra), np.concatenate(rotated))
 
     def _best(self, spectrum: Array, rotated: Array) -> Score:
@@ -81,9 +82,9 @@ class Likelihood:
         """Deviance and partial sill, (ratios, columns)."""
         p, variances = self._p, spectrum + ratios[:, None]
         gain, trend, values = 1 / variances, rotated[:, :p], rotated[:, p:]
-        logs, squares = np.log(variances).sum(axis=1), gain @ np.square(values)
+        logs, squares = np.log(variances).sum(axis=1), matmul(gain, np.square(values))
         if p:
-            normal = (gain @ (trend[:, :, None] * rotated[:, None, :]).reshape(len(trend), -1)).reshape(
+            normal = (matmul(gain, (trend[:, :, None] * rotated[:, None, :]).reshape(len(trend), -1))).reshape(
                 len(gain), p, -1
             )
             logs += np.linalg.slogdet(normal[:, :, :p])[1]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..matmul import matmul
 from .inverse import Inverse
 
 # A triangular matrix is applied in so many bands, which skips most of its zeros.
@@ -39,20 +40,20 @@ class Products:
 
     def apply(self, covariances: Array, linear: Array, squared: Array | None, part: slice) -> None:
         if squared is None:
-            linear[:, part] = self._matrix[self._squared :][: self._columns] @ covariances
+            linear[:, part] = matmul(self._matrix[self._squared :][: self._columns], covariances)
             return
         terms = np.empty((len(self._matrix), covariances.shape[1]), covariances.dtype)
         for start, stop in self._bands:
-            np.matmul(self._matrix[start:stop, :stop], covariances[:stop], out=terms[start:stop])
+            matmul(self._matrix[start:stop, :stop], covariances[:stop], out=terms[start:stop])
         linear[:, part] = terms[self._squared :]
         terms = terms[: self._squared]
-        squared[:, part] = self._signs @ np.square(terms, out=terms)
+        squared[:, part] = matmul(self._signs, np.square(terms, out=terms))
 
     def variance_change(self, linear: Array, squared: Array, trend: Array) -> Array:
         """(kinds, places): what the stations take from the field's variance, and the uncertain trend gives back."""
         terms = linear[self._columns :]
-        terms -= np.dot(self._on_trend, trend.T.astype(terms.dtype))
-        return squared + np.dot(self._trend_signs, np.square(terms, out=terms))
+        terms -= matmul(self._on_trend, trend.T.astype(terms.dtype))
+        return squared + matmul(self._trend_signs, np.square(terms, out=terms))
 
 
 def _stacked(vectors: Array, kinds: int, dtype: Any) -> tuple[Array, Array]:

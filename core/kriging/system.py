@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..blocks import slices
 from ..feedback import SILENT, Feedback
+from ..matmul import matmul
 from .inverse import Inverse, normal_equations, solve_trend
 from .problem import Coefficients, Places, Prediction, Problem
 from .products import Products
@@ -38,7 +39,7 @@ class System:
         residuals: Array = np.nan_to_num(problem.values.T - self.coefficients.mean @ trend.T)
         self._dual: Array = inverse.times(residuals[:, :, None])[:, :, 0]
         self._root: Array = self.coefficients.root[: len(inverse.gain) if _alike(self.coefficients.root) else None]
-        self._trend_dual: Array = inverse.times(trend[None]) @ self._root
+        self._trend_dual: Array = matmul(inverse.times(trend[None]), self._root)
         self._diagonal: Array = inverse.diagonal()
         self._single_suffices: bool = self._rounding_is_harmless(residuals, _IN_PATCH if coefficients else _IN_EXACT)
         self._products: dict[Any, Products] = {}

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..blocks import map_blocks, slices
 from ..feedback import SILENT, Feedback
+from ..matmul import matmul
 from ..sites import Sites
 from ..sphere import EARTH_RADIUS_KM
 
@@ -112,7 +113,7 @@ def _by_correlation(anomalies: Array, present: Array) -> Shortlist:
     scaled /= np.where(spread > 0, spread, 1)[:, None]
 
     def nearest(block: slice) -> tuple[Array, None]:
-        likeness = scaled[block] @ scaled.T / (reports[block] @ reports.T + 10)
+        likeness = matmul(scaled[block], scaled.T) / (matmul(reports[block], reports.T) + 10)
         return np.argsort(-likeness, axis=1, kind="stable")[:, :_LOOKED_AT], None
 
     return nearest

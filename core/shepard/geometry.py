@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..distances.space import Plane, Sphere
+from ..matmul import matmul
 from ..sites import SAME_SPOT_KM
 
 _SHARE_OF_RANGE = 0.1
@@ -45,14 +46,14 @@ class Geometry:
         """The sum of W Δz (equations 9 to 12) as (t, k, p), for (t, k, c) values and the range of each column."""
         east_km, north_km, distance_km = self._from_stations
         # Summing over l ≠ k by subtracting would lose the small weights beside a large one.
-        share: Array = self._others @ weights
+        share: Array = matmul(self._others, weights)
         share += _TINY
         np.divide(weights > 0, share, out=share)
         found = np.empty((len(weights), len(ranges), weights.shape[2]))
         for column, spread in enumerate(ranges):
             value = values[:, column] / (spread or 1.0)
             rise = value[:, None, :] - value[:, :, None]
-            east, north = ((rise * towards) @ weights for towards in self._between_stations)
+            east, north = (matmul(rise * towards, weights) for towards in self._between_stations)
             east *= share
             north *= share
             change = east * east_km
@@ -73,7 +74,7 @@ class Geometry:
     @cached_property
     def _towards_stations(self) -> tuple[Array, Array]:
         stations = _rows(self._stations, 1.0)
-        east, north = (stations @ _columns(axis, -_dot(axis, self._sites)) for axis in self._site_axes)
+        east, north = (matmul(stations, _columns(axis, -_dot(axis, self._sites))) for axis in self._site_axes)
         scale = _inverse_length(east, north)
         return np.multiply(east, scale, out=east), np.multiply(north, scale, out=north)
 
@@ -91,8 +92,8 @@ class Geometry:
     def _offsets(self, points: Array) -> tuple[Array, Array, Array]:
         """How far east, north and in all these points lie from each station."""
         stations, columns = self._stations, _columns(points, 1.0)
-        east, north = (_rows(axis, -_dot(axis, stations)) @ columns for axis in self._station_axes)
-        squared = _rows(-2 * stations, _dot(stations, stations)) @ columns
+        east, north = (matmul(_rows(axis, -_dot(axis, stations)), columns) for axis in self._station_axes)
+        squared = matmul(_rows(-2 * stations, _dot(stations, stations)), columns)
         squared += _dot(points, points)[:, None, :]
         distance_km = np.sqrt(self._space.along_ground(np.abs(squared, out=squared)))
         scale = _inverse_length(east, north)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Array
+from ...matmul import matmul
 
 _PRIOR_DATES = 15
 
@@ -22,7 +23,7 @@ class Completion:
         self._spread = np.where(spread > 0, spread, 1.0)
         scaled = anomalies / self._spread
         precision = np.linalg.inv(_correlation(scaled, present))
-        pull = scaled @ precision
+        pull = matmul(scaled, precision)
         codes = present @ (1 << np.arange(present.shape[1], dtype=np.int64))
         _, first, self._pattern = np.unique(codes, return_index=True, return_inverse=True)
         absent = ~present[first]
@@ -51,9 +52,9 @@ class Completion:
 def _correlation(scaled: Array, present: Array) -> Array:
     """Pairwise correlations, made into a valid matrix: pairs from different years need not agree with each other."""
     reports = present.astype(float)
-    overlap, squares = reports.T @ reports, (scaled**2).T @ reports
+    overlap, squares = matmul(reports.T, reports), matmul((scaled**2).T, reports)
     scale = np.sqrt(squares * squares.T)
-    measured = scaled.T @ scaled / np.where(scale > 0, scale, 1)
+    measured = matmul(scaled.T, scaled) / np.where(scale > 0, scale, 1)
     worth = np.maximum(overlap - 3, 0)
     np.fill_diagonal(worth, 0)
     typical = ((worth * measured).sum(axis=1) + 3 * 0.7) / (worth.sum(axis=1) + 3)

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from ...arrays import Array
+from ...matmul import matmul
 
 # The covariance is white noise plus exponentials with these lifetimes, in steps.
 _LIFETIMES = np.array([0.8, 1.6, 3.2, 7.0, 16.0, 40.0, 120.0, 400.0])
@@ -37,7 +38,7 @@ def bridge(values: Array, known: Array) -> tuple[Array, Array]:
     distances = np.column_stack([gaps - bounds[slots][gap], bounds[slots + 1][gap] - gaps])
     decay = np.exp(-distances[:, :, None] / _LIFETIMES).reshape(len(gaps), -1)
     estimate[gaps] = (decay * states[gap]).sum(axis=1)
-    left_over[gaps] = 1 - (np.einsum("tkl,tl->tk", (gains @ links.T)[span[gap]], decay) * decay).sum(axis=1)
+    left_over[gaps] = 1 - (np.einsum("tkl,tl->tk", matmul(gains, links.T)[span[gap]], decay) * decay).sum(axis=1)
     return estimate, left_over
 
 

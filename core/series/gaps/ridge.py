@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array
+from ...matmul import matmul
 
 _ROUNDS = 6
 
@@ -29,7 +30,7 @@ def fit_ridge(terms: Array, groups: Array, target: Array, weights: Array, redund
     known = weights > 0
     root = np.sqrt(weights[known])
     design, wanted = terms[known] * root[:, None], target[known] * root
-    gram, moment, total = design.T @ design, design.T @ wanted, float(wanted @ wanted)
+    gram, moment, total = matmul(design.T, design), design.T @ wanted, float(wanted @ wanted)
     size = np.bincount(groups, np.einsum("ij,ij->j", terms, terms) / len(terms)) / np.maximum(np.bincount(groups), 1)
     size = np.where(size > 0, size, 1.0)
     penalty = 30 * size
@@ -47,7 +48,7 @@ def fit_ridge(terms: Array, groups: Array, target: Array, weights: Array, redund
             break
     # As a sum of squares the leverage stands single precision, which halves the cost of this largest product.
     spreads, axes = np.linalg.eigh(inverse)
-    whitened = terms.astype(np.float32) @ (axes * np.sqrt(np.maximum(spreads, 0))).astype(np.float32)
+    whitened = matmul(terms.astype(np.float32), (axes * np.sqrt(np.maximum(spreads, 0))).astype(np.float32))
     leverage = np.einsum("ij,ij->i", whitened, whitened).astype(float)
     fitted = terms @ coefficients
     own = np.minimum(leverage[known] * weights[known], 0.95)

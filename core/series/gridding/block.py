@@ -13,6 +13,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...feedback import SILENT, Feedback
+from ...matmul import matmul
 from ..model.formulas import Formula
 from ..model.network import Network, distinct_rows
 from ..model.trend import Normals
@@ -61,13 +62,13 @@ def estimate_block(block: Block, feedback: Feedback = SILENT) -> dict[str, Array
         for dates in (slice(start, start + step) for start in range(0, len(case), step)):
             feedback.check()
             own = None if weather is None else weather[case[dates]]
-            for name, values in finish.layers(dates, filled[:, dates] @ patch.dense, own):
+            for name, values in finish.layers(dates, matmul(filled[:, dates], patch.dense), own):
                 results[name][dates, whole] = values
     return results
 
 
 def _channels(block: Block, stations: Array) -> Array:
-    normals = block.shares @ block.station_normals[:, stations]
+    normals = matmul(block.shares, block.station_normals[:, stations])
     channels = block.formula.channels(block.values[:, stations], normals)
     if block.guide is not None:
         channels = np.concatenate([channels, block.guide.channels(stations, normals)])
@@ -123,8 +124,8 @@ class _Patch:
             misses = np.zeros((len(rows), len(matrix)))
             np.subtract.at(misses, (each[:, None], self._sources[gaps]), self._stand_ins.values[gaps])
             misses[each, self._own[rows]] += 1
-            joint, dense = (misses @ matrix @ misses.T).astype(np.float32), self.dense[rows]
-            variance[case] += np.einsum("ij,ij->j", joint @ dense, dense)
+            joint, dense = matmul(matmul(misses, matrix), misses.T).astype(np.float32), self.dense[rows]
+            variance[case] += np.einsum("ij,ij->j", matmul(joint, dense), dense)
         return variance
 
 
@@ -139,7 +140,7 @@ class _Finish:
     def layers(self, dates: slice, means: Array, weather: Array | None) -> Iterator[tuple[str, Array]]:
         block, formula, guide = self._block, self._block.formula, self._block.guide
         shares = block.shares[dates].astype(np.float32)
-        normals, correction, left = shares @ self._normals, None, np.ones(1, np.float32)
+        normals, correction, left = matmul(shares, self._normals), None, np.ones(1, np.float32)
         if guide is not None:
             correction, left = guide.correction(dates, self._members, means, normals)
         if "value" in block.layers:
