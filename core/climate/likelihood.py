@@ -8,13 +8,14 @@ from ..arrays import Array
 from ..feedback import SILENT, Feedback
 from ..kriging.inverse import inverse_factor
 from ..kriging.subsets import compact_blocks
+from ..matmul import matmul
 from .distrust import Distrust
-from .model import LEAST_NOISE, Model
+from .model import LEAST_NOISE, Model, sill_products
 from .network import isolation
 
 _ONE_BLOCK_UP_TO = 260
 _BLOCK = 128
-_MOST_BLOCKS, _LONELY_BLOCKS = 24, 5
+_MOST_BLOCKS, _LONELY_BLOCKS = 20, 4
 _ROUNDS = (8, 8, 16)
 
 
@@ -83,10 +84,10 @@ class Likelihood:
 
     def _sensitivity(self, block: _Block, part: slice, root: Array, coefficients: Array) -> Array:
         """Twice the cost's derivative by the block's covariances. Notes each station's left-out miss on the way."""
-        solved = block.whitened @ block.root
-        dual, by_trend = solved[-1] - coefficients @ solved[:-1], root @ solved[:-1]
+        solved = matmul(block.whitened, block.root)
+        dual, by_trend = solved[-1] - coefficients @ solved[:-1], matmul(root, solved[:-1])
         lost = np.vstack([by_trend, dual])
-        sensitivity = block.root.T @ block.root - lost.T @ lost
+        sensitivity = matmul(block.root.T, block.root) - matmul(lost.T, lost)
         self._variances[part] = 1 / np.maximum(sensitivity.diagonal() + dual**2, 1e-12)
         self._misses[part] = dual * self._variances[part]
         return sensitivity
@@ -116,19 +117,20 @@ class _Field:
         self._by_fall, self._by_correlation = np.empty_like(self._left), np.empty_like(self._amplitudes)
 
     def covariance(self, part: slice) -> Array:
-        r = self._left[part] @ self._right[part].T
+        r = matmul(self._left[part], self._right[part].T)
         np.sqrt(np.abs(r, out=r), out=r)
         decay = np.exp(-r)
         r += 1
         correlation = np.multiply(r, decay, out=r)
-        sills = np.dot(self._amplitudes[part], self._amplitudes[part].T.copy())
+        sills = sill_products(self._amplitudes[part], self._amplitudes[part])
         self._kept[part.start] = correlation, np.multiply(decay, sills, out=decay)
         return np.multiply(sills, correlation, out=sills)
 
     def take_sensitivity(self, part: slice, sensitivity: Array) -> None:
         correlation, fall = self._kept.pop(part.start)
-        self._by_fall[part] = np.multiply(fall, sensitivity, out=fall) @ self._left[part]
-        self._by_correlation[part] = np.multiply(correlation, sensitivity, out=correlation) @ self._amplitudes[part]
+        self._by_fall[part] = matmul(np.multiply(fall, sensitivity, out=fall), self._left[part])
+        correlation *= sensitivity
+        self._by_correlation[part] = matmul(correlation, self._amplitudes[part])
 
     def slopes(self) -> tuple[Array, Array]:
         """The cost's derivatives by the logarithm of each axis, and of each amplitude at each station."""
@@ -144,5 +146,5 @@ class _Block:
             matrix += field.covariance(part)
         self.root = inverse_factor(matrix)
         self.half_log_determinant = -np.log(self.root.diagonal()).sum()
-        self.whitened = trend_and_values[:, part] @ self.root.T
-        self.normal = self.whitened @ self.whitened.T
+        self.whitened = matmul(trend_and_values[:, part], self.root.T)
+        self.normal = matmul(self.whitened, self.whitened.T)

@@ -17,6 +17,7 @@ from ..arrays import Array
 from ..kriging.covariance import distances
 from ..kriging.models import Curve
 from ..kriging.problem import Places
+from ..matmul import matmul
 from .predictors import SIDES, Predictors
 
 MATERN = Curve("matern", 1.5)
@@ -124,12 +125,17 @@ class SumOfFields:
         total = None
         for axes, amplitudes in self.parts:
             term = _correlation(a[:, axes], b[:, axes], dtype)
-            term *= np.dot(a[:, amplitudes].astype(dtype), b[:, amplitudes].T.astype(dtype))
+            term *= sill_products(a[:, amplitudes].astype(dtype), b[:, amplitudes].astype(dtype))
             total = term if total is None else np.add(total, term, out=total)
         return np.asarray(total)
 
     def variance(self, a: Array) -> Array:
         return np.sum([np.square(a[:, amplitudes]).sum(axis=1) for _, amplitudes in self.parts], axis=0)
+
+
+def sill_products(a: Array, b: Array) -> Array:
+    """The dot product of each row of amplitudes in ``a`` with each in ``b``."""
+    return a * b.T if a.shape[1] == 1 else matmul(a, b.T)
 
 
 def _correlation(a: Array, b: Array, dtype: Any) -> Array:
@@ -143,7 +149,7 @@ def _correlation(a: Array, b: Array, dtype: Any) -> Array:
     left[:, :-2], left[:, -2], left[:, -1] = -2 * near, 1.0, squares
     np.subtract(b.T, centre[:, None], out=right[:-2], casting="same_kind")
     right[-2], right[-1] = np.einsum("fm,fm->m", right[:-2], right[:-2]), 1.0
-    r: Array = left @ right
+    r: Array = matmul(left, right)
     np.sqrt(np.abs(r, out=r), out=r)
     if right[-2].max() > _PRODUCT_WITHIN**2:
         return MATERN.overwrite(r)
