@@ -12,7 +12,7 @@ from ..matmul import matmul
 from ..sites import SAME_SPOT_KM
 
 _SHARE_OF_RANGE = 0.1
-_TINY = 1e-100
+_TINY, _TINY_SINGLE = 1e-100, 1e-30
 
 
 class Geometry:
@@ -45,31 +45,33 @@ class Geometry:
     def increments(self, weights: Array, values: Array, ranges: Array) -> Array:
         """The sum of W Δz (equations 9 to 12) as (t, k, p), for (t, k, c) values and the range of each column."""
         east_km, north_km, distance_km = self._from_stations
-        # Summing over l ≠ k by subtracting would lose the small weights beside a large one.
-        share: Array = matmul(self._others, weights)
-        share += _TINY
-        np.divide(weights > 0, share, out=share)
-        found = np.empty((len(weights), len(ranges), weights.shape[2]))
+        tiles, count, sites = weights.shape
+        # The increments are a small part of an estimate, so single precision is enough for them.
+        total = weights.sum(axis=1, keepdims=True)
+        weights = np.multiply(
+            weights, 1 / (total + _TINY), out=np.empty(weights.shape, np.float32), casting="same_kind"
+        )
+        # Rows that sum the weights, and the weighted slopes, over l ≠ k. Subtracting k would lose the small weights.
+        sums = np.empty((tiles, 3, count, count), np.float32)
+        sums[:, 0] = 1 - np.eye(count)
+        found = np.empty((tiles, len(ranges), sites))
         for column, spread in enumerate(ranges):
             value = values[:, column] / (spread or 1.0)
-            rise = value[:, None, :] - value[:, :, None]
-            east, north = (matmul(rise * towards, weights) for towards in self._between_stations)
-            east *= share
-            north *= share
+            rise = value[:, None, None, :] - value[:, None, :, None]
+            np.multiply(rise, self._between_stations, out=sums[:, 1:], casting="same_kind")
+            summed = matmul(sums.reshape(tiles, -1, count), weights).reshape(tiles, 3, count, sites)
+            share = np.divide(weights > 0, summed[:, 0] + _TINY_SINGLE)
+            east, north = summed[:, 1] * share, summed[:, 2] * share
             change = east * east_km
             east *= east
             scratch = north * north
             east += scratch
             north *= north_km
             change += north
-            reach_km = _SHARE_OF_RANGE / np.sqrt(east.max(axis=1, keepdims=True) + _TINY)
+            reach_km = _SHARE_OF_RANGE / np.sqrt(east.max(axis=1, keepdims=True) + _TINY_SINGLE)
             change /= np.add(distance_km, reach_km, out=scratch)
-            found[:, column] = (spread * reach_km * _summed(weights, change))[:, 0]
+            found[:, column] = (spread * total * reach_km * _summed(weights, change))[:, 0]
         return found
-
-    @cached_property
-    def _others(self) -> Array:
-        return 1 - np.eye(self._stations.shape[2])
 
     @cached_property
     def _towards_stations(self) -> tuple[Array, Array]:
@@ -79,15 +81,15 @@ class Geometry:
         return np.multiply(east, scale, out=east), np.multiply(north, scale, out=north)
 
     @cached_property
-    def _from_stations(self) -> tuple[Array, Array, Array]:
-        return self._offsets(self._sites)
+    def _from_stations(self) -> list[Array]:
+        return [offset_km.astype(np.float32) for offset_km in self._offsets(self._sites)]
 
     @cached_property
-    def _between_stations(self) -> tuple[Array, Array]:
-        """The offset of station l from station k over its squared length, as (t, k, l); nothing for twins."""
+    def _between_stations(self) -> Array:
+        """The offset of station l from station k over its squared length, as (t, 2, k, l); nothing for twins."""
         east_km, north_km, distance_km = self._offsets(self._stations)
         scale = (distance_km > SAME_SPOT_KM) / (distance_km**2 + _TINY)
-        return east_km * scale, north_km * scale
+        return np.stack([east_km * scale, north_km * scale], axis=1)
 
     def _offsets(self, points: Array) -> tuple[Array, Array, Array]:
         """How far east, north and in all these points lie from each station."""
