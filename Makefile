@@ -15,7 +15,7 @@ lint: $(VENV)/ready
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/flake8 --isolated --select QGS1,QGS4 __init__.py plugin.py algorithms
-	VENV=$(abspath $(VENV)) tools/typecheck
+	VENV="$(abspath $(VENV))" tools/typecheck
 
 test-qgis-3.22:
 	tools/in-debian bookworm make test

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import os
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -30,16 +31,17 @@ _WIDTH, _TITLE, _LEGEND = 1000, 44, 80
 
 
 @cache
-def application() -> tuple[QgsApplication, Any]:
+def application() -> QgsApplication:
     """QGIS, started once with a throw-away profile, unless the caller has started it."""
     if QgsApplication.instance() is not None:
-        return QgsApplication.instance(), None
+        return QgsApplication.instance()
     profile = tempfile.TemporaryDirectory()
+    atexit.register(profile.cleanup)
     os.environ.update(QGIS_CUSTOM_CONFIG_PATH=profile.name, XDG_RUNTIME_DIR=profile.name)
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     app = QgsApplication([], True)
     app.initQgis()
-    return app, profile
+    return app
 
 
 def styled_layer(path: Path, name: str, style: str, hints: Mapping[str, Any]) -> QgsMapLayer:
