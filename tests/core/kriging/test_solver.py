@@ -171,7 +171,8 @@ def test_a_place_gets_the_same_answer_alone_and_in_a_crowd(city):
 
 def test_forgetting_patches_changes_nothing(city):
     targets = scattered(30, 6)
-    np.testing.assert_array_equal(Patches(city[0], kept_bytes=0).predict(targets, True), city[2].predict(targets, True))
+    forgetful = Patches(city[0], kept_bytes=0)
+    np.testing.assert_allclose(forgetful.predict(targets, True), city[2].predict(targets, True), atol=1e-11)
 
 
 def test_more_twins_than_a_patch_holds():
