@@ -9,11 +9,11 @@ from .shared.algorithm import Algorithm, Declaration, Results
 from .shared.distance import check_distance, distance_choice, distance_constants, read_distance, read_network
 from .shared.given import Given
 from .shared.outputs import LayerOutput, ReportOutput
+from .shared.solar import read_solar, solar_parameters
 from .shared.stations import (
     dem_input,
     layout_parameters,
     read_terrain,
-    read_variables,
     sea_choice,
     station_input,
     value_fields,
@@ -42,6 +42,7 @@ class ErrorByDistanceAlgorithm(Algorithm):
             variable_choice(),
             *layout_parameters(),
             sea_choice(),
+            *solar_parameters(),
             LayerOutput(
                 "OUTPUT_TABLE",
                 "Error by distance",
@@ -58,11 +59,13 @@ class ErrorByDistanceAlgorithm(Algorithm):
     def compute(self, given: Given) -> Results:
         from ..core.distances.ring_report import curve_page, curve_table
         from ..core.distances.rings import error_by_distance
+        from ..core.radiation import as_ratios
 
         terrain = read_terrain(given)
         stations = read_network(given, terrain, given["FIELDS"])
         distance = read_distance(given, terrain).for_sites(stations.sites, feedback=given.feedback)
-        variables = read_variables(given, stations.fields)
+        variables, scales = read_solar(given, stations.fields)
+        stations = as_ratios(stations, scales, given.feedback)
         curves = error_by_distance(stations, distance, variables, given.feedback.part(0, 0.9))
         if path := given.path("OUTPUT_REPORT"):
             curve_page(stations.fields, curves, distance.for_variable(variables[0]), given.feedback).save(path)

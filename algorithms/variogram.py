@@ -11,13 +11,13 @@ from .shared.algorithm import Algorithm, Declaration, Results
 from .shared.given import Given
 from .shared.outputs import LayerOutput, NumberOutput, ReportOutput
 from .shared.settings import Integer, Number
+from .shared.solar import read_solar, solar_parameters
 from .shared.stations import (
     dem_input,
     layout,
     layout_parameters,
     read_stations,
     read_terrain,
-    read_variables,
     sea_choice,
     station_input,
     value_fields,
@@ -59,6 +59,7 @@ class VariogramAlgorithm(Algorithm):
             variable_choice(),
             *layout_parameters(),
             sea_choice(),
+            *solar_parameters(),
             ReportOutput("OUTPUT_REPORT", "Report", "One HTML page with each variogram drawn.", main=True),
             LayerOutput("OUTPUT_TABLE", "Variogram table", table, "none", main=True),
             NumberOutput("NUGGET", "Nugget of the first column"),
@@ -74,9 +75,12 @@ class VariogramAlgorithm(Algorithm):
     def compute(self, given: Given) -> Results:
         from ..core.kriging.kriging import Kriging
         from ..core.kriging.report import sample_all, save_report, variogram_table
+        from ..core.radiation import as_ratios
 
         feedback, stations = given.feedback, _stations(given)
-        kriging = Kriging(**kriging_arguments(given.get), variables=read_variables(given, stations.fields))
+        variables, scales = read_solar(given, stations.fields)
+        stations = as_ratios(stations, scales, feedback)
+        kriging = Kriging(**kriging_arguments(given.get), variables=variables)
         first = kriging.fit(stations, feedback.part(0, 0.5)).variograms_[0]
         results: Results = {"NUGGET": first.nugget, "PARTIAL_SILL": first.partial_sill, "RANGE": first.range_km}
         if given.has("OUTPUT_TABLE", "OUTPUT_REPORT"):

@@ -1,8 +1,9 @@
-"""Whole qgis_process runs beside the peers: ``python -m benchmarks.speed [maps contours columns scale huge]``."""
+"""Whole qgis_process runs beside the peers: ``python -m benchmarks.speed [PART ...]``."""
 
 from __future__ import annotations
 
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -10,6 +11,7 @@ import time
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from subprocess import DEVNULL
 from typing import Any
 
 from benchmarks import speed_inputs
@@ -23,6 +25,9 @@ METHODS = ("gravity", "shepard", "kriging")
 GSTAT = """library(gstat); library(sp); s <- read.csv(commandArgs(TRUE)[1]); coordinates(s) <- ~lon+lat
 g <- SpatialPoints(expand.grid(lon=seq(-10, 40, length=300), lat=seq(35, 70, length=210)))
 cat(system.time(krige(temp~1, s, g, vgm(30, "Exp", 15, 0.5), nmax=32, debug.level=0))[3])"""
+LOAD = """import time, qgis.core, qgis.gui, qgis.utils
+app = qgis.core.QgsApplication([], False); app.initQgis(); start = time.perf_counter()
+import isoclime; plugin = isoclime.classFactory(None); plugin.initProcessing(); print(time.perf_counter() - start)"""
 
 
 @dataclass(frozen=True)
@@ -99,6 +104,26 @@ class Bench:
         cost = self.ours("gravity", DEM=dem, TEMPLATE=dem, EXTENT="", CELL_SIZE="")
         row("gravity D5, 100 million cells and DEM", cost, "1 million", self._plain("gravity"))
 
+    def cancel(self) -> None:
+        """The slowest answer to an interrupt, sent early, midway and late in a large map. It includes QGIS's exit."""
+        for name in (*METHODS, "climatemap"):
+            parameters = {"INPUT": self.table, "FIELDS": "temp", "DEM": self.dem, "CELL_SIZE": CELL / 5}
+            command = self.profile.command(f"isoclime:{name}", {**parameters, "OUTPUT": self.folder / "stopped.tif"})
+            waits = []
+            for delay in (0.7, 2.0, 5.0):
+                with subprocess.Popen(command, env=self.profile.environment, stdout=DEVNULL, stderr=DEVNULL) as running:
+                    time.sleep(self.start_up.seconds + delay)
+                    running.send_signal(signal.SIGINT)
+                    start = time.perf_counter()
+                waits.append(time.perf_counter() - start)
+            row(f"{name}, cancel", Cost(max(waits)), "the limit", Cost(2.0), 1)
+
+    def load(self) -> None:
+        environment = {**self.profile.environment, "PYTHONPATH": self.profile.environment["QGIS_PLUGINPATH"]}
+        command = [sys.executable, "-c", LOAD]
+        seconds = min(float(subprocess.check_output(command, env=environment, stderr=DEVNULL)) for _ in range(REPEATS))
+        row("loading the plugin", Cost(seconds), "the limit", Cost(0.1), 1)
+
     def _plain(self, name: str, **changes: Any) -> Cost:
         return self.ours(name, **({"DEM": self.dem} if name in ("gravity", "climatemap") else {}), **changes)
 
@@ -137,7 +162,7 @@ def row(name: str, cost: Cost, against: str, peer: Cost, target: float | None = 
     cells = (
         name,
         f"{cost.seconds:.2f}",
-        f"{cost.megabytes:.0f}",
+        f"{cost.megabytes:.0f}" if cost.megabytes else "",
         against,
         f"{peer.seconds:.2f}",
         f"{ratio:.2g}",
@@ -149,5 +174,5 @@ def row(name: str, cost: Cost, against: str, peer: Cost, target: float | None = 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(Path(scratch))
-        for part in sys.argv[1:] or ("maps", "contours", "columns", "scale", "huge"):
+        for part in sys.argv[1:] or ("maps", "contours", "columns", "scale", "huge", "cancel", "load"):
             getattr(bench, part)()

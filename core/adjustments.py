@@ -12,7 +12,7 @@ from .arrays import Array
 from .errors import IsoclimeError
 from .estimator import Estimator
 from .feedback import SILENT, Feedback
-from .radiation import SolarScale
+from .radiation import SolarScale, as_ratios
 from .sites import Estimate, Sites, Stations
 from .sphere import arc_to_chord
 from .variables import TEMPERATURE, Variable
@@ -140,14 +140,7 @@ class SolarRatio(_Adjusted):
         self.scales = scales
 
     def _inward(self, stations: Stations, feedback: Feedback) -> Stations:
-        values = stations.values.copy()
-        for column, (field, scale) in enumerate(zip(stations.fields, self.scales)):
-            if scale is not None:
-                values[:, column] = scale.ratio(field, values[:, column], stations.sites.lat_deg, feedback)
-                feedback.info(
-                    f"'{field}' ({scale.unit}, month {scale.month}) is interpolated as a share of the possible."
-                )
-        return replace(stations, values=values)
+        return as_ratios(stations, self.scales, feedback)
 
     def leave_one_out(self, feedback: Feedback = SILENT) -> Estimate:
         estimate = super().leave_one_out(feedback)

@@ -1,7 +1,7 @@
 """Matrix products at the speed of the system's BLAS, also inside QGIS.
 
 QGIS's programs on Linux link GSL, whose plain-C ``cblas`` then shadows the BLAS that numpy was built with, and ``@``
-runs some forty times slower than in a script. Where that has happened, ``matmul`` calls numpy's own BLAS directly.
+runs many times slower than in a script. Where that has happened, ``matmul`` calls numpy's own BLAS directly.
 Use it for products that take real time; LAPACK, and so ``np.linalg``, is not affected.
 """
 
@@ -18,6 +18,8 @@ from .arrays import Array
 
 # Below this many multiplications, a call through ctypes costs more than it saves.
 _WORTH_A_CALL = 6000
+# Below this many, handing the interpreter lock to another thread and waiting for it takes longer than the product.
+_WORTH_UNLOCKING = 150_000
 _ROW_MAJOR, _AS_IS, _TRANSPOSED = 101, 111, 112
 _INT_MAX = 2**31 - 1
 
@@ -32,8 +34,8 @@ def matmul(a: Array, b: Array, out: Array | None = None) -> Array:
 def own_blas_matmul(a: Array, b: Array, out: Array | None = None) -> Array:
     """The product of matrices, or of stacks of them, through the ``gemm`` that numpy was linked to."""
     dtype = a.dtype if a.dtype == b.dtype else np.result_type(a, b)
-    gemm = _own_gemm(dtype.char)
     (rows, inner), columns = a.shape[-2:], b.shape[-1]
+    gemm = _own_gemm(dtype.char, rows * inner * columns > _WORTH_UNLOCKING)
     if gemm is None or inner != b.shape[-2] or 0 in a.shape + b.shape or max(a.size, b.size) > _INT_MAX:
         return np.matmul(a, b, out=out)
     stack = np.broadcast_shapes(a.shape[:-2], b.shape[:-2]) if a.ndim + b.ndim > 4 else ()
@@ -79,14 +81,14 @@ def _addresses(array: Array, stack: tuple[int, ...]) -> list[int]:
 
 
 @cache
-def _own_gemm(kind: str) -> Any:
+def _own_gemm(kind: str, unlocks: bool = True) -> Any:
     """A name looked up through numpy's own library is found in its dependencies, whatever the program has loaded."""
     module = sys.modules.get("numpy._core._multiarray_umath") or sys.modules.get("numpy.core._multiarray_umath")
     path = getattr(module, "__file__", None)
     if kind not in "fd" or sys.platform != "linux" or path is None:
         return None
     try:
-        gemm = ctypes.CDLL(path)["cblas_sgemm" if kind == "f" else "cblas_dgemm"]
+        gemm = (ctypes.CDLL if unlocks else ctypes.PyDLL)(path)["cblas_sgemm" if kind == "f" else "cblas_dgemm"]
     except (OSError, AttributeError):
         return None
     number, whole, address = ctypes.c_float if kind == "f" else ctypes.c_double, ctypes.c_int, ctypes.c_void_p

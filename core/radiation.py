@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from .arrays import Array
 from .errors import IsoclimeError
 from .feedback import SILENT, Feedback
+from .sites import Stations
 from .variables import OTHER, SOLAR_UNITS, VARIABLES, Variable
 from .wording import counted
 
@@ -93,6 +94,16 @@ class SolarScale:
         days = sum(_DAYS_IN_MONTH[: self.month - 1]) + np.arange(1, _DAYS_IN_MONTH[self.month - 1] + 1)
         formula = daylight_hours if SOLAR_UNITS[self.unit][0] == "sunshine" else extraterrestrial_mj
         return nodes, formula(nodes[:, None], days).mean(axis=1)
+
+
+def as_ratios(stations: Stations, scales: Sequence[SolarScale | None], feedback: Feedback = SILENT) -> Stations:
+    """The stations with each column that has a scale as a share of what is possible."""
+    values = stations.values.copy()
+    for column, (field, scale) in enumerate(zip(stations.fields, scales)):
+        if scale is not None:
+            values[:, column] = scale.ratio(field, values[:, column], stations.sites.lat_deg, feedback)
+            feedback.info(f"'{field}' ({scale.unit}, month {scale.month}) is interpolated as a share of the possible.")
+    return replace(stations, values=values)
 
 
 def month_in_name(field: str) -> int | None:

@@ -13,6 +13,7 @@ from .wording import counted, listed
 
 # In units of the error that seven stations in ten stay below: about as many standard deviations.
 _FAR_OFF = 8.0
+_MOST_EXAMINED = 200
 _NEIGHBOURS = 8
 
 
@@ -58,6 +59,7 @@ def _name_outliers(field: str, stations: Stations, observed: Array, errors: Arra
     usual = np.quantile(sizes[np.isfinite(errors)], 0.7)
     odd = np.flatnonzero(sizes > max(_FAR_OFF * usual, 1e-9 * np.nanmax(np.abs(observed))))
     if odd.size:
+        odd = np.sort(odd[np.argsort(-sizes[odd], kind="stable")[:_MOST_EXAMINED]])
         odd = _culprits(odd, stations.sites.xyz, observed, errors)
     if odd.size:
         names = listed((f"{stations.ids[i]} ({-errors[i]:+.3g})" for i in odd[np.argsort(-sizes[odd])]), 5)
@@ -66,10 +68,10 @@ def _name_outliers(field: str, stations: Stations, observed: Array, errors: Arra
 
 def _culprits(odd: Array, xyz: Array, observed: Array, errors: Array) -> Array:
     """Without those that only suffer from a wild neighbour, or lie where all errors are large, as in a monsoon."""
-    from scipy.spatial import cKDTree
-
     scored = np.flatnonzero(np.isfinite(errors))
-    near = scored[cKDTree(xyz[scored]).query(xyz[odd], range(1, min(_NEIGHBOURS + 1, len(scored)) + 1))[1]]
+    # Few stations are odd, and importing a k-d tree would take longer than searching without one.
+    places, count = xyz[scored], min(_NEIGHBOURS + 1, len(scored))
+    near = scored[np.array([np.argpartition(-(places @ point), count - 1)[:count] for point in xyz[odd]])]
     sizes = np.abs(errors[odd])
     has_odd_neighbour = (np.isin(near, odd) & (near != odd[:, None])).any(axis=1)
     is_ordinary = np.abs(observed[odd] - np.median(observed[near], axis=1)) < sizes / 2

@@ -16,7 +16,7 @@ from ..feedback import Feedback
 from .bounds import ROUNDING, Bounds, Extents
 from .effective import Distance
 
-_PAIRS_PER_BATCH = 100_000
+_PAIRS_PER_BATCH = 400_000
 _BOUNDS_PER_BATCH = 80_000
 # A tile is split while that spares about this many distances for each bound that it costs.
 _WORTH_SPLITTING = 48

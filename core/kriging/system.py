@@ -14,8 +14,8 @@ from .inverse import Inverse, normal_equations, solve_trend
 from .problem import Coefficients, Places, Prediction, Problem
 from .products import Products
 
-# Covariances computed at a time: few enough to stay in the processor's cache.
-_CHUNK_ELEMENTS = 96 << 10
+# Covariances computed at a time: about what a cache holds. With fewer, threads mostly wait for the interpreter lock.
+_CHUNK_ELEMENTS = 400 << 10
 _LEAST_CHUNK = 256
 # Fewer places than this gain nothing from single precision.
 MANY_PLACES = 4096

@@ -111,3 +111,19 @@ def test_irradiation_goes_to_clearness_and_back(tmp_path):
     assert back.rows("OUTPUT_POINTS")[0]["ghi_ratio_amount"] == pytest.approx(17)
     with pytest.raises(Failed, match="needs MONTH and UNIT"):
         run("radiation", INPUT=table, FIELDS="ghi", OUTPUT_POINTS="memory:")
+
+
+def test_variogram_and_error_curve_see_sunshine_as_the_maps_do(tmp_path):
+    """Days at the equator last 12 hours, so the ratios are the hours over 12."""
+    lon, lat = scatter(40, 0, -0.001, 0.002)
+    lon *= 1000
+    hours = 6 + np.sin(3 * lon) + np.random.default_rng(0).normal(0, 0.2, 40)
+    given = {
+        "INPUT": write_table(tmp_path / "s.csv", zip(lon, lat, hours), ("lon", "lat", "sun_03")),
+        "FIELDS": "sun_03",
+    }
+    raw, ratio = (run("variogram", **given, UNIT=unit)["PARTIAL_SILL"] for unit in (None, "h/day"))
+    assert ratio == pytest.approx(raw / 144, rel=0.01)
+    curves = (run("errorbydistance", **given, UNIT=unit, OUTPUT_TABLE="memory:") for unit in (None, "h/day"))
+    raw, ratio = (curve.rows("OUTPUT_TABLE")[-1]["rmse"] for curve in curves)
+    assert ratio == pytest.approx(raw / 12, rel=0.01)

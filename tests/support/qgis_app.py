@@ -1,5 +1,6 @@
 """Real QGIS for tests: in this process, as the toolbox's background task, and through qgis_process."""
 
+import atexit
 import os
 import sys
 import tempfile
@@ -63,7 +64,9 @@ class Run:
 
 @cache
 def scratch():
-    return tempfile.TemporaryDirectory(prefix="isoclime-tests-")
+    folder = tempfile.TemporaryDirectory(prefix="isoclime-tests-")
+    atexit.register(folder.cleanup)
+    return folder
 
 
 @cache
