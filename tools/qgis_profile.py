@@ -12,6 +12,8 @@ from typing import Any
 
 from . import ROOT
 
+_NOT_A_USERS = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
+
 
 class Profile:
     """Lives in ``folder``. Unless its ``plugins`` folder already holds the plugin, the checkout is linked there."""
@@ -22,7 +24,7 @@ class Profile:
             plugin.parent.mkdir(parents=True, exist_ok=True)
             plugin.symlink_to(ROOT)
         self.environment = {
-            **{name: value for name, value in os.environ.items() if name != "PYTHONPATH"},
+            **{name: value for name, value in os.environ.items() if name not in _NOT_A_USERS},
             "QT_QPA_PLATFORM": "offscreen",
             "QGIS_CUSTOM_CONFIG_PATH": str(folder / "profile"),
             "QGIS_PLUGINPATH": str(plugin.parent),

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from qgis.core import QgsProcessingFeedback
+from qgis.core import QgsApplication, QgsProcessingFeedback
 
 from ...core.feedback import Feedback
 
@@ -48,4 +48,7 @@ class Worker:
             (self._qgis.pushWarning if is_warning else self._qgis.pushInfo)(text)
         # The rest of the bar is for writing layers.
         self._qgis.setProgress(97 * self._fraction)
+        if QgsApplication.platform() == "qgis_process":
+            # It hears Ctrl-C through its event loop, which nothing else turns while an algorithm runs.
+            QgsApplication.processEvents()
         self._cancelled = self._qgis.isCanceled()

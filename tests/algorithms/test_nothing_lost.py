@@ -1,8 +1,10 @@
 """A run that fails or is cancelled harms no file, and one that succeeds harms no other."""
 
 import shutil
+import signal
 import subprocess
 import sys
+import time
 
 import pytest
 from osgeo import gdal, ogr
@@ -45,6 +47,18 @@ def test_a_cancelled_run_leaves_earlier_results(name, percent, tmp_path):
     log.progressChanged.connect(lambda done: done >= percent and log.cancel())
     with pytest.raises(Failed, match="cancelled"):
         run(name, feedback=log, **SAMPLE, CELL_SIZE=0.01, **earlier_results(tmp_path))
+    assert unharmed(tmp_path)
+
+
+def test_ctrl_c_stops_qgis_process_and_leaves_earlier_results(tmp_path):
+    command = profile().command("isoclime:shepard", {**SAMPLE, "CELL_SIZE": 0.001, **earlier_results(tmp_path)})
+    with subprocess.Popen(
+        command, env=profile().environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as running:
+        while running.poll() is None and not list(tmp_path.glob(".*/map.tif")):
+            time.sleep(0.02)
+        running.send_signal(signal.SIGINT)
+        assert b"cancelled" in running.communicate()[1]
     assert unharmed(tmp_path)
 
 
