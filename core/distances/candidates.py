@@ -16,7 +16,6 @@ from ..feedback import Feedback
 from .bounds import ROUNDING, Bounds, Extents
 from .effective import Distance
 
-_PAIRS_PER_BATCH = 400_000
 _BOUNDS_PER_BATCH = 80_000
 # A tile is split while that spares about this many distances for each bound that it costs.
 _WORTH_SPLITTING = 48
@@ -60,9 +59,12 @@ class _Lists:
 
 
 def candidates(
-    distance: Distance, sites: Array, sizes: list[int], stations: Array, wanted: Wanted, feedback: Feedback
+    distance: Distance, sites: Array, sizes: list[int], stations: Array, wanted: Wanted, pairs: int, feedback: Feedback
 ) -> Iterator[tuple[int, Array, Array, Array]]:
-    """For (6, m) sites in tile order, yield a tile size, t tiles of it, (t, c) stations and which of those are real."""
+    """For (6, m) sites in tile order, yield a tile size, t tiles of it, (t, c) stations and which of those are real.
+
+    Each yield holds about so many ``pairs`` of a site and a station.
+    """
     everyone, zero = np.arange(stations.shape[1]), np.zeros(1, dtype=int)
     lists = _Lists(zero, np.array([len(everyone)]), zero, everyone)
     split, above = np.ones(1, dtype=bool), sizes[0]
@@ -72,7 +74,7 @@ def candidates(
         level = _Level(distance, sites.reshape(6, -1, size), known.get(size), stations, wanted)
         lists = level.narrow(lists, split, above // size, feedback)
         split = (size * (lists.lengths - fewest) > _WORTH_SPLITTING * lists.lengths) & (size != sizes[-1])
-        for found in lists.padded(~split, _PAIRS_PER_BATCH // size):
+        for found in lists.padded(~split, pairs // size):
             feedback.check()
             yield (size, *found)
         if not split.any():

@@ -19,6 +19,8 @@ from .tiles import tile
 _SITES_AT_ONCE = 1 << 17
 # Profiles are followed in single precision, so D6 may come out a hair below its floor.
 _PROFILE_ROUNDING = 1.001
+# Large batches keep both threads busy; profiles are twice as fast in small ones.
+_PAIRS_PER_BATCH, _PAIRS_WITH_PROFILES = 400_000, 100_000
 
 
 class Search:
@@ -84,6 +86,7 @@ class Search:
         limit_km2: Array | None = None,
     ) -> Iterator[Batch]:
         """Search under a distance that reads no profile. The places keep the heights of the full distance."""
+        pairs = _PAIRS_WITH_PROFILES if self.distance.needs_profile else _PAIRS_PER_BATCH
         for order, places, sizes in self._tilings(sites):
             if limit_km2 is not None:
                 wanted = Wanted(self.radius_km, self._sure, limit_km2=limit_km2[order])
@@ -91,7 +94,9 @@ class Search:
                 ignored = 0 if spots is None else np.bincount(self.spots, minlength=spots.max() + 1)[spots[order]]
                 wanted = Wanted(self.radius_km, self._sure, count=np.asarray(count + ignored))
             fresh = _one_copy_each(order)
-            for size, tiles, stations, real in candidates(distance, places, sizes, self.places, wanted, feedback):
+            for size, tiles, stations, real in candidates(
+                distance, places, sizes, self.places, wanted, pairs, feedback
+            ):
                 index, at = order.reshape(-1, size)[tiles], places.reshape(6, -1, size).take(tiles, axis=1)
                 squared = squared_distances(distance, at, self.places.take(stations, axis=1), self.radius_km)
                 squared[~real] = np.inf

@@ -24,7 +24,7 @@ from .radius import AVERAGE_COUNT, starting_radii_km
 _FEWEST, _MOST = 4, 10
 # Stands for a radius that holds every station, where there are too few to set one.
 _ENDLESS_KM = 1e9
-_PAIRS_AT_ONCE = 400_000
+_PAIRS_AT_ONCE = 150_000
 _ROUNDED_UP = 1 + 2.0**-22
 
 
