@@ -10,8 +10,8 @@ from .shared.outputs import LayerOutput, NumberOutput
 from .shared.settings import Column
 from .shared.stations import (
     dem_input,
-    layout,
     layout_parameters,
+    listed_stations,
     read_terrain,
     read_variables,
     sea_choice,
@@ -55,9 +55,8 @@ class CheckStations(Algorithm):
     def compute(self, given: Given) -> Results:
         from ..core.checks.suspects import check_stations
         from ..core.point_layers import station_features
-        from ..core.tables.stations import stations_from_table
 
-        stations = stations_from_table(given["INPUT"], given["FIELDS"], layout(given), given.feedback)
+        stations = listed_stations(given, given["FIELDS"])
         reasons = check_stations(stations, read_variables(given, stations.fields), read_terrain(given), given.feedback)
         verdict = {"suspect": (reasons != "").astype(int), "reason": reasons}
         return {

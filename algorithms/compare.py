@@ -13,8 +13,8 @@ from .shared.settings import Flag, Integer
 from .shared.solar import read_solar, solar_parameters
 from .shared.stations import (
     dem_input,
-    layout,
     layout_parameters,
+    listed_stations,
     read_terrain,
     sea_choice,
     station_input,
@@ -69,10 +69,9 @@ class Compare(Algorithm):
         from ..core.checks.methods import standard_methods
         from ..core.ground import Ground
         from ..core.heights import complete_heights
-        from ..core.tables.stations import stations_from_table
 
         table, terrain, feedback = given["INPUT"], read_terrain(given), given.feedback
-        stations = stations_from_table(table, given["FIELDS"], layout(given), feedback)
+        stations = listed_stations(given, given["FIELDS"])
         stations = Ground(terrain, given["COVARIATES"]).with_covariates(stations, feedback)
         stations = complete_heights(stations, terrain, feedback)
         folds = assign_folds(stations, given["FOLDS"], given["SPATIAL_BLOCKS"], feedback)

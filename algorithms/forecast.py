@@ -14,7 +14,14 @@ from .shared.outputs import LayerOutput, RasterOutput, ReportOutput
 from .shared.season import check_season, daily_input, read_temperature, temperature_parameters
 from .shared.series import series_layout_parameters
 from .shared.settings import Choice, Integer, IsoDate
-from .shared.stations import dem_input, layout, layout_parameters, read_terrain, sea_choice, station_input
+from .shared.stations import (
+    dem_input,
+    layout_parameters,
+    listed_stations,
+    read_terrain,
+    sea_choice,
+    station_input,
+)
 from .shared.where import check_grid, grid_parameters, read_grid
 
 if TYPE_CHECKING:
@@ -105,11 +112,10 @@ class Forecast(Algorithm):
 
 def _write_map(given: Given, forecasts: Forecasts) -> None:
     from ..core.forecast.mapping import forecast_surface, latest_at_stations
-    from ..core.tables.stations import stations_from_table
     from .shared.surface_maps import write_maps
 
     terrain, feedback = read_terrain(given), given.feedback
-    network = stations_from_table(given["INPUT"], [], layout(given), feedback)
+    network = listed_stations(given)
     stations = latest_at_stations(forecasts, network, feedback)
     grid = read_grid(given, stations.sites, terrain)
     write_maps(given, forecast_surface(stations, terrain, feedback.part(0.3, 0.5)), grid, feedback.part(0.5, 0.95))

@@ -10,7 +10,14 @@ from .shared.contouring import level_parameters, read_levels
 from .shared.given import Given
 from .shared.outputs import LayerOutput, NumberOutput, RasterOutput
 from .shared.settings import Flag
-from .shared.stations import layout, layout_parameters, read_variables, station_input, value_fields, variable_choice
+from .shared.stations import (
+    layout_parameters,
+    listed_stations,
+    read_variables,
+    station_input,
+    value_fields,
+    variable_choice,
+)
 from .shared.where import check_grid, grid_parameters, read_grid, read_mask
 
 
@@ -56,10 +63,9 @@ class ProjectionErrorAlgorithm(Algorithm):
     def compute(self, given: Given) -> Results:
         from ..core.projection_error import projection_error
         from ..core.rasters.writing import save_raster
-        from ..core.tables.stations import stations_from_table
 
         feedback = given.feedback
-        stations = stations_from_table(given["INPUT"], given["FIELDS"], layout(given), feedback)
+        stations = listed_stations(given, given["FIELDS"])
         grid, variables = read_grid(given, stations.sites, None), read_variables(given, stations.fields)
         maps = projection_error(stations, grid, given["SLOPES"], read_mask(given), variables, feedback.part(0, 0.8))
         results: Results = dict(zip(("MAX_ERROR", "RMS_ERROR"), maps.summary(feedback)))

@@ -14,7 +14,7 @@ from .shared.inputs import FileInput, RasterInput
 from .shared.outputs import Destination, LayerOutput, RasterOutput
 from .shared.parameter import Call
 from .shared.series import check_period, period_parameters, series_field, series_input, series_layout_parameters
-from .shared.settings import Choice, Number, Text
+from .shared.settings import Choice, Number, Text, check_bounds
 from .shared.stations import dem_input, layout_parameters, sea_choice, station_input, variable_choice
 from .shared.where import check_grid, grid_parameters, target_parameters
 
@@ -88,8 +88,7 @@ class SeriesGridAlgorithm(Algorithm):
         check_grid(values)
         if values["OUTPUT_TABLE"] is not None and values["TARGETS"] is None:
             raise IsoclimeError("OUTPUT_TABLE needs TARGETS, the points to estimate at. Give them, or skip it.")
-        if None not in (values["MINIMUM"], values["MAXIMUM"]) and values["MINIMUM"] > values["MAXIMUM"]:
-            raise IsoclimeError("MINIMUM is above MAXIMUM. Swap them.")
+        check_bounds(values)
 
     def compute(self, given: Given) -> Results:
         from .shared.series_run import SeriesRun

@@ -14,8 +14,8 @@ from .shared.settings import Integer, Number
 from .shared.solar import read_solar, solar_parameters
 from .shared.stations import (
     dem_input,
-    layout,
     layout_parameters,
+    listed_stations,
     read_stations,
     read_terrain,
     sea_choice,
@@ -94,10 +94,9 @@ class VariogramAlgorithm(Algorithm):
 def _stations(given: Given) -> Stations:
     """Stations without a height are skipped only when height plays a part."""
     from ..core.ground import Ground
-    from ..core.tables.stations import stations_from_table
 
     if Settings(**kriging_arguments(given.get)).uses_height:
         stations = read_stations(given, read_terrain(given))
     else:
-        stations = stations_from_table(given["INPUT"], given["FIELDS"], layout(given), given.feedback)
+        stations = listed_stations(given, given["FIELDS"])
     return Ground(None, given["COVARIATES"] or ()).with_covariates(stations, given.feedback)

@@ -115,6 +115,10 @@ def projection(crs: str) -> Projection:
     return Projection(crs)
 
 
+def same_crs(one: str, other: str) -> bool:
+    return one == other or bool(projection(one).crs.equals(projection(other).crs, ignore_axis_order=True))
+
+
 @lru_cache(maxsize=1)
 def _import_pyproj() -> Any:
     with warnings.catch_warnings():

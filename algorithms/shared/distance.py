@@ -10,7 +10,7 @@ from ...core.errors import IsoclimeError
 from .given import Given
 from .parameter import Parameter
 from .settings import Choice, Flag, Number
-from .stations import layout, read_terrain
+from .stations import listed_stations, read_terrain
 
 if TYPE_CHECKING:
     from ...core.distances.effective import Distance
@@ -107,9 +107,8 @@ def wants_height(given: Given) -> bool:
 def read_network(given: Given, terrain: Terrain | None, fields: Sequence[str]) -> Stations:
     """The stations; those without a height are kept when the distance needs none."""
     from ...core.heights import complete_heights
-    from ...core.tables.stations import stations_from_table
 
-    stations = stations_from_table(given["INPUT"], fields, layout(given), given.feedback)
+    stations = listed_stations(given, fields)
     if wants_height(given):
         return complete_heights(stations, terrain, given.feedback)
     return replace(stations, sites=stations.sites.without_height())

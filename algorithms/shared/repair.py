@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from ...core.errors import IsoclimeError
 from .given import Given
 from .inputs import TableInput
 from .parameter import Parameter
 from .series import check_period, period_parameters, read_series, series_layout_parameters, within_period
-from .settings import Number
-from .stations import layout, layout_parameters, variable_choice
+from .settings import Number, check_bounds
+from .stations import layout_parameters, listed_stations, variable_choice
 
 if TYPE_CHECKING:
     from ...core.series.series import Series
@@ -38,19 +37,15 @@ def repair_parameters() -> list[Parameter]:
 
 def check_repair(values: Mapping[str, Any]) -> None:
     check_period(values)
-    if None not in (values["MINIMUM"], values["MAXIMUM"]) and values["MINIMUM"] > values["MAXIMUM"]:
-        raise IsoclimeError("MINIMUM is above MAXIMUM. Swap them.")
+    check_bounds(values)
 
 
 def read_network(given: Given) -> tuple[Series, Stations | None]:
     """A station without a height stays: here height only helps to choose neighbours."""
     from ...core.tables.series import match_stations
-    from ...core.tables.stations import stations_from_table
 
     series = within_period(given, read_series(given))
     if not given.has("INPUT"):
         given.feedback.info("No stations were given, so they are paired by correlation alone.")
         return series, None
-    return match_stations(
-        series, stations_from_table(given["INPUT"], [], layout(given), given.feedback), given.feedback
-    )
+    return match_stations(series, listed_stations(given), given.feedback)

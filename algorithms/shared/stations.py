@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ...core.variables import VARIABLES
@@ -37,24 +38,24 @@ def variable_choice(advanced: bool = True) -> Parameter:
     return Choice("VARIABLE", "Variable", text, ["auto", *VARIABLES], "auto", advanced=advanced)
 
 
-def layout_parameters(parent: str = "INPUT") -> list[Parameter]:
+def layout_parameters() -> list[Parameter]:
     """How to read the station table; all under Advanced."""
     found = "Found by name when left out."
     return [
-        Column("X_FIELD", "Longitude or x column", f"For a table without geometry. {found}", parent, advanced=True),
-        Column("Y_FIELD", "Latitude or y column", f"For a table without geometry. {found}", parent, advanced=True),
+        Column("X_FIELD", "Longitude or x column", f"For a table without geometry. {found}", "INPUT", advanced=True),
+        Column("Y_FIELD", "Latitude or y column", f"For a table without geometry. {found}", "INPUT", advanced=True),
         Crs(
             "INPUT_CRS",
             "CRS of the coordinate columns",
             "EPSG:4326 when left out. Also serves a layer that has no CRS.",
             advanced=True,
         ),
-        Column("ID_FIELD", "Station id column", f"Kept as text. {found}", parent, advanced=True),
+        Column("ID_FIELD", "Station id column", f"Kept as text. {found}", "INPUT", advanced=True),
         Column(
             "ELEVATION_FIELD",
             "Station height column (m)",
             "When left out or empty: a column plainly so named, then the geometry's Z, then the DEM.",
-            parent,
+            "INPUT",
             advanced=True,
         ),
         Text(
@@ -85,14 +86,19 @@ def read_terrain(given: Given) -> Terrain | None:
     return Terrain(given["DEM"], given["SEA"], given.feedback) if given.has("DEM") else None
 
 
+def listed_stations(given: Given, fields: Sequence[str] = ()) -> Stations:
+    """The stations as INPUT lists them: a height may be unknown."""
+    from ...core.tables.stations import stations_from_table
+
+    return stations_from_table(given["INPUT"], list(fields), layout(given), given.feedback)
+
+
 def read_stations(given: Given, terrain: Terrain | None, with_values: bool = True) -> Stations:
     """Stations with a height each, or with none at all. Without values, the bare network."""
     from ...core.heights import complete_heights
-    from ...core.tables.stations import stations_from_table
 
     fields = (given.get("FIELDS") or []) if with_values else []
-    stations = stations_from_table(given["INPUT"], fields, layout(given), given.feedback)
-    return complete_heights(stations, terrain, given.feedback)
+    return complete_heights(listed_stations(given, fields), terrain, given.feedback)
 
 
 def read_variables(given: Given, fields: tuple[str, ...]) -> tuple[Variable, ...]:

@@ -13,7 +13,7 @@ from .given import Given
 from .inputs import RasterListInput
 from .outputs import LayerOutput, NumberOutput, RasterOutput, ReportOutput
 from .parameter import Parameter
-from .settings import Flag, Number
+from .settings import Flag, Number, check_bounds
 from .solar import solar_parameters
 from .stations import dem_input, layout_parameters, sea_choice, station_input, value_fields, variable_choice
 from .where import check_grid, grid_parameters, target_parameters
@@ -79,8 +79,7 @@ class SurfaceAlgorithm(Algorithm):
         check_grid(values)
         if values["OUTPUT_POINTS"] is not None and values["TARGETS"] is None:
             raise IsoclimeError("OUTPUT_POINTS needs TARGETS, the points to estimate at. Give them, or skip it.")
-        if None not in (values["MINIMUM"], values["MAXIMUM"]) and values["MINIMUM"] > values["MAXIMUM"]:
-            raise IsoclimeError("MINIMUM is above MAXIMUM. Swap them.")
+        check_bounds(values)
 
     def compute(self, given: Given) -> Results:
         from .surface_run import SurfaceRun

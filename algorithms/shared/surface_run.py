@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -17,13 +16,12 @@ from ...core.heights import complete_heights
 from ...core.point_layers import Targets, beside, estimate_columns, residual_features
 from ...core.scores import log_scores
 from ...core.sites import Estimate, Stations
-from ...core.tables.stations import stations_from_table
 from ...core.tables.table import Features
 from ...core.wording import counted, listed
 from .algorithm import Results
 from .given import Given
 from .solar import read_solar
-from .stations import layout, read_terrain
+from .stations import listed_stations, read_terrain
 from .surface import MapInputs, SurfaceAlgorithm
 from .surface_maps import MAP_OUTPUTS, write_maps
 from .where import output_crs, read_grid, read_mask, read_targets
@@ -32,7 +30,7 @@ from .where import output_crs, read_grid, read_mask, read_targets
 class SurfaceRun:
     def __init__(self, algorithm: SurfaceAlgorithm, given: Given) -> None:
         self._algorithm, self._given, self._feedback = algorithm, given, given.feedback
-        stations = stations_from_table(given["INPUT"], given["FIELDS"], layout(given), given.feedback)
+        stations = listed_stations(given, given["FIELDS"])
         self._variables, self._scales = read_solar(given, stations.fields)
         check_lapse_rate(given["LAPSE_RATE"], self._variables, given.feedback)
         self._ground = Ground(read_terrain(given), given.get("COVARIATES") or ())
@@ -47,7 +45,8 @@ class SurfaceRun:
 
     def results(self) -> Results:
         given, feedback = self._given, self._feedback
-        grid = self._grid if given.has(*MAP_OUTPUTS, "OUTPUT_REPORT") else None
+        needs_grid = given.has(*MAP_OUTPUTS, "OUTPUT_REPORT")
+        grid = read_grid(given, self._stations.sites, self._ground.terrain) if needs_grid else None
         with_height = self._uses_height and self._places_have_heights()
         surface, stations = self._fit(with_height, feedback.part(0.02, 0.25))
         results: Results = dict.fromkeys(("RMSE", "BIAS", "MAE"))
@@ -67,10 +66,6 @@ class SurfaceRun:
             self._report(path, surface, stations, left_out, grid)
         self._name_layers(stations.fields)
         return results
-
-    @cached_property
-    def _grid(self) -> Grid:
-        return read_grid(self._given, self._stations.sites, self._ground.terrain)
 
     def _places_have_heights(self) -> bool:
         """Whether the main result can use height: the map when there is one, else the points, else the scores."""

@@ -90,11 +90,12 @@ def read_grid(given: Given, sites: Sites, terrain: Terrain | None) -> Grid:
 
     from ...core.default_grid import choose_grid, distance_to_stations_km, is_in_degrees
     from ...core.grid import check_size
+    from ...core.projection import same_crs
 
     crs = output_crs(given)
     if given.has("TEMPLATE"):
         grid = given["TEMPLATE"].grid
-        if crs != grid.crs and not _same_crs(crs, grid.crs):
+        if not same_crs(crs, grid.crs):
             raise IsoclimeError(f"TARGET_CRS is not the CRS of the template '{given['TEMPLATE'].name}'. Leave one out.")
         check_size(grid.columns, grid.rows)
     else:
@@ -141,9 +142,3 @@ def read_targets(given: Given, ground: Ground) -> Targets:
     crs = given.get("INPUT_CRS") if table.points is None or table.points.crs is None else None
     layout = Layout(x_field, y_field, crs, id_field, given["TARGET_ELEVATION_FIELD"], given.get("MISSING"))
     return table_places(table, layout, ground, given.feedback)
-
-
-def _same_crs(first: str, second: str) -> bool:
-    from ...core.projection import projection
-
-    return bool(projection(first).crs.equals(projection(second).crs, ignore_axis_order=True))

@@ -28,10 +28,6 @@ _GRAIN_KM = 1e-9
 _POINTS_AT_ONCE = 100_000
 
 
-def same_crs(one: str, other: str) -> bool:
-    return one == other or bool(projection(one).crs.equals(projection(other).crs, ignore_axis_order=True))
-
-
 class Chart:
     """Draws a lattice in the raster's own CRS, where coordinates stay as they are, even past 180°."""
 

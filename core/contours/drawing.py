@@ -12,12 +12,12 @@ from ..errors import IsoclimeError
 from ..feedback import Feedback
 from ..grid import Extent, Grid
 from ..mask import Mask
-from ..projection import projection
+from ..projection import projection, same_crs
 from ..rasters.raster import Raster
 from ..wording import counted
 from .arcs import Arcs
 from .cancelling import cancellable
-from .chart import Chart, ProjectedChart, same_crs
+from .chart import Chart, ProjectedChart
 from .clipping import Clip
 from .lattice import Lattice
 from .masking import mask_on_lattice

@@ -11,10 +11,10 @@ from ..errors import IsoclimeError
 from ..feedback import SILENT, Feedback
 from ..grid import MOST_CELLS, Grid
 from ..mask import Mask
+from ..projection import same_crs
 from ..rasters.raster import Raster
 from ..tables.table import Features
 from ..wording import counted, listed
-from .chart import same_crs
 from .drawing import Drawing
 from .globe import Resampled, globe_for
 from .levels import Levels

@@ -13,8 +13,8 @@ from ..errors import IsoclimeError
 from ..feedback import Feedback
 from ..grid import Grid
 from ..mask import Mask
-from ..projection import projection
-from .chart import ProjectedChart, same_crs
+from ..projection import projection, same_crs
+from .chart import ProjectedChart
 from .clipping import Clip
 from .lattice import Lattice
 from .shapes import only_polygons, polygons_of

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import shutil
 import unicodedata
 import warnings
 from collections.abc import Mapping
@@ -19,7 +18,7 @@ from ..arrays import Array
 from ..errors import IsoclimeError
 from ..grid import Grid, Window
 from .library import gdal_errors, import_gdal
-from .writing import NODATA, grid_wkt
+from .writing import NODATA, check_room, grid_wkt
 
 _RESERVED = ("time", "time_bnds", "climatology_bounds", "bnds", "stations", "crs", "lon", "lat", "x", "y")
 _SECONDS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1}
@@ -62,7 +61,9 @@ class NetcdfWriter:
         driver = self._gdal.GetDriverByName("netCDF")
         if driver is None:
             raise IsoclimeError(f"This GDAL cannot write NetCDF. End the name of '{self._path.name}' in .tif.")
-        _check_room(self._path, 4 * len(axis.starts) * grid.rows * grid.columns)
+        check_room(
+            self._path, 4 * len(axis.starts) * grid.rows * grid.columns, "a shorter period or a larger CELL_SIZE"
+        )
         with self._errors():
             self._dataset = driver.CreateMultiDimensional(str(path), [], ["FORMAT=NC4", "CONVENTIONS=CF-1.8"])
         with self._errors():
@@ -198,12 +199,3 @@ def _set(owner: Any, attributes: Mapping[str, Any]) -> None:
         else:
             numbers = np.ravel(value).astype(float).tolist()
             owner.CreateAttribute(name, [len(numbers)], number).WriteDoubleArray(numbers)
-
-
-def _check_room(path: Path, needed: int) -> None:
-    free = shutil.disk_usage(path.parent).free
-    if needed > free:
-        raise IsoclimeError(
-            f"'{path.name}' needs {needed / 1e6:,.0f} MB, and its disk has {free / 1e6:,.0f} MB free. "
-            "Choose another folder, a shorter period or a larger CELL_SIZE."
-        )

@@ -44,7 +44,7 @@ class RasterWriter:
         self._driver = _driver(self._gdal, self._path)
         self._tiff = self._path if self._driver is None else self._path.with_name(self._path.name + ".part.tif")
         self.ranges = np.full((len(band_names), 2), np.nan)
-        _check_room(self._path, grid, len(band_names))
+        _check_fits(self._path, grid, len(band_names))
         if len(band_names) > 1 and self._path.suffix.lower() in _ONE_BAND:
             raise IsoclimeError(f"'{self._path.name}' can hold one band, not {len(band_names)}. End its name in .tif.")
         tiles = ["TILED=YES", f"BLOCKXSIZE={tile}", f"BLOCKYSIZE={tile}"] if min(grid.shape) > tile else []
@@ -155,12 +155,17 @@ def _driver(gdal: Any, path: Path) -> Any:
     raise IsoclimeError(f"'{path.name}' is in no raster format that can hold these values. End its name in .tif.")
 
 
-def _check_room(path: Path, grid: Grid, bands: int) -> None:
+def _check_fits(path: Path, grid: Grid, bands: int) -> None:
     if bands > _MOST_BANDS:
         raise IsoclimeError(f"'{path.name}' would have {bands:,} bands; the limit is {_MOST_BANDS:,}. Ask for fewer.")
-    needed, free = 4 * grid.rows * grid.columns * bands, shutil.disk_usage(path.parent).free
-    if needed > free:
+    check_room(path, 4 * grid.rows * grid.columns * bands, "a larger CELL_SIZE or a smaller EXTENT")
+
+
+def check_room(path: Path, needed_bytes: int, smaller: str) -> None:
+    """``smaller`` says what would shrink the file."""
+    free = shutil.disk_usage(path.parent).free
+    if needed_bytes > free:
         raise IsoclimeError(
-            f"'{path.name}' needs {needed / 1e6:,.0f} MB, and its disk has {free / 1e6:,.0f} MB free. "
-            "Choose another folder, a larger CELL_SIZE or a smaller EXTENT."
+            f"'{path.name}' needs {needed_bytes / 1e6:,.0f} MB, and its disk has {free / 1e6:,.0f} MB free. "
+            f"Choose another folder, {smaller}."
         )
