@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks import data
+from isoclime.core.scores import Z_90
 from isoclime.core.series.gaps.filling import fill_gaps
-from isoclime.core.series.gaps.trial import Z_90
 from isoclime.core.sphere import arc_km
 from isoclime.core.tables.reading import read_table
 from isoclime.core.tables.series import match_stations, several_series

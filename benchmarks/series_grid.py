@@ -19,11 +19,11 @@ from isoclime.core.grid import Grid
 from isoclime.core.ground import Ground
 from isoclime.core.rasters.raster import ArrayRaster
 from isoclime.core.rasters.reading import RasterFile
+from isoclime.core.scores import Z_90
 from isoclime.core.series.gridding.cluster import Cluster
 from isoclime.core.series.gridding.grids import write_grids
 from isoclime.core.series.gridding.job import Job, Request
 from isoclime.core.series.gridding.points import at_points
-from isoclime.core.series.model.calibration import Z_90
 from isoclime.core.series.model.fitting import fit_series_model
 from isoclime.core.series.series import Series
 from isoclime.core.sites import Stations

@@ -12,7 +12,7 @@ from .distances.effective import Distance
 from .distances.network import Network
 from .distances.weighted import Tables, WeightedMean, weighted_means
 from .distances.zonal import BAND_DEG, ZonalMeans
-from .errors import IsoclimeError
+from .errors import IsoclimeError, require_choice
 from .feedback import Feedback
 from .sites import SAME_SPOT_KM, Estimate, Sites, Stations
 from .variables import Variable
@@ -47,8 +47,7 @@ class Gravity(WeightedMean):
             raise IsoclimeError(f"POWER is {power:g}. Give 0 or more; 2 is usual.")
         if not radius_km > 0:
             raise IsoclimeError(f"RADIUS is {radius_km:g}. Give a distance above 0 km.")
-        if fallback not in FALLBACKS:
-            raise IsoclimeError(f"FALLBACK is '{fallback}'. Choose one of {', '.join(FALLBACKS)}.")
+        require_choice("FALLBACK", fallback, FALLBACKS)
         super().__init__(distance or Distance("D5"), variables, neighbours, radius_km if radius_km < 1e9 else np.inf)
         self.neighbours, self.power, self.radius_km, self.fallback = neighbours, power, radius_km, fallback
 

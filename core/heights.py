@@ -9,13 +9,12 @@ import numpy as np
 from .arrays import Array
 from .errors import IsoclimeError
 from .feedback import SILENT, Feedback
-from .sites import Sites, Stations
+from .sites import METRES_PER_FOOT, Sites, Stations
 from .terrain import Terrain
 from .wording import counted, listed
 
 # Rounded positions in mountains differ from their cell by a few hundred metres; more is worth a look.
 _MISMATCH_M = 1000.0
-_FEET_PER_M = 1 / 0.3048
 
 
 def complete_heights(stations: Stations, terrain: Terrain | None, feedback: Feedback = SILENT) -> Stations:
@@ -85,4 +84,4 @@ def _check_units(heights_m: Array, dem_m: Array, terrain: Terrain, feedback: Fee
 
 
 def _in_feet(heights: Array, true_m: Array) -> Array:
-    return np.abs(heights - _FEET_PER_M * true_m) < 0.15 * heights
+    return np.abs(heights - true_m / METRES_PER_FOOT) < 0.15 * heights

@@ -11,6 +11,8 @@ from .feedback import Feedback
 from .sites import Stations
 from .wording import counted, listed
 
+Z_90 = 1.6448536269514722
+"""Nine normal errors in ten lie within so many standard deviations."""
 # In units of the error that seven stations in ten stay below: about as many standard deviations.
 _FAR_OFF = 8.0
 _MOST_EXAMINED = 200

@@ -10,6 +10,7 @@ from .arrays import Array
 from .sphere import unit_vectors
 
 SAME_SPOT_KM = 0.001
+METRES_PER_FOOT = 0.3048
 
 
 class Sites:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from .arrays import Array
-from .errors import IsoclimeError
+from .errors import IsoclimeError, require_choice
 from .feedback import SILENT, Feedback
 from .grid import Window
 from .rasters.raster import Raster
 from .rasters.sampling import Sampler
 from .sea import SeaZones, find_sea
+from .sites import METRES_PER_FOOT
 
 SEA_RULES = ("auto", "below_zero", "nodata", "none")
 
@@ -27,8 +28,7 @@ class Terrain:
     """
 
     def __init__(self, raster: Raster, sea: str = "auto", feedback: Feedback = SILENT) -> None:
-        if sea not in SEA_RULES:
-            raise IsoclimeError(f"SEA is '{sea}'. Choose one of {', '.join(SEA_RULES)}.")
+        require_choice("SEA", sea, SEA_RULES)
         self.name, self.grid, self._rule = raster.name, raster.grid, sea
         # Only some kinds of raster state a unit.
         self._in_feet = getattr(raster, "unit", "").lower() in _FEET
@@ -76,7 +76,7 @@ class Terrain:
         """Many DEMs mark voids with -32768 or -9999 and declare no no-data value."""
         is_code = (values == -9999) | (np.abs(values) >= 32767) if self._in_feet else values == -9999
         if self._in_feet:
-            values *= 0.3048
+            values *= METRES_PER_FOOT
         values[is_code | (values < _EARTH_M[0]) | (values > _EARTH_M[1])] = np.nan
         return values
 

@@ -30,6 +30,8 @@ SUNSHINE = Variable("sunshine", lower=0.0, height_factor=300.0)
 OTHER = Variable("other")
 # Recognised by name only: the choice for it is "other" with bounds.
 HUMIDITY = Variable("relative humidity", lower=0.0, upper=100.0)
+# How fast the standard atmosphere cools with height.
+STANDARD_LAPSE_K_PER_KM = 6.5
 VARIABLES = {v.name: v for v in (TEMPERATURE, PRECIPITATION, PRESSURE, VAPOUR, IRRADIATION, SUNSHINE, OTHER)}
 
 # The variable, the MJ/m² or hours in one unit, and whether it is a month's total rather than a day's.
@@ -45,7 +47,7 @@ SOLAR_UNITS = {
     "h/month": ("sunshine", 1.0, True),
 }
 
-# Tried in order, on a name in lower case without accents, whose words are parted by single spaces.
+# Tried in order, on ``plain_words``.
 _NAMES = (
     (OTHER, r"anom|\b(diff|delta|change|trend|bias|error|resid|balance|zscore|spi|spei|pet|days)"),
     (HUMIDITY, r"humid|humed|umid|feuchte|\b(rh|hurs|relhum|hum)\b"),
@@ -61,10 +63,15 @@ _NAMES = (
 )
 
 
+def plain_words(name: str) -> str:
+    """A name in lower case without accents or digits, its words parted by single spaces."""
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    return " ".join(re.findall(r"[a-z]+", plain))
+
+
 def recognise(field: str) -> Variable:
     """The variable that a column's name plainly stands for; ``OTHER`` for anomalies and for any other name."""
-    plain = unicodedata.normalize("NFKD", field).encode("ascii", "ignore").decode().lower()
-    words = " ".join(re.findall(r"[a-z]+", plain))
+    words = plain_words(field)
     return next((variable for variable, pattern in _NAMES if re.search(pattern, words)), OTHER)
 
 

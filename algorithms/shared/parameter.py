@@ -25,10 +25,6 @@ class Call:
             value = value.value(self.context.expressionContext())[0]
         return None if is_null(value) or (isinstance(value, (str, list)) and not value) else value
 
-    @property
-    def arguments(self) -> tuple[dict[str, Any], QgsProcessingContext]:
-        return self.parameters, self.context
-
 
 class Parameter:
     """``label`` is in the user's words, with units; ``help`` is the tooltip and the reference's text."""

@@ -8,12 +8,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..feedback import Feedback
-from ..sites import Stations
+from ..sites import METRES_PER_FOOT, Stations
 from ..sphere import KM_PER_DEGREE
 from ..terrain import Terrain
 from .values import ColumnCheck, Finding
 
-_METRES_PER_FOOT = 0.3048
 # Positions are commonly rounded to a hundredth of a degree, or to a minute.
 _POSITION_ERROR_KM = 1.5
 _FAR_OFF_M = 1300.0
@@ -61,7 +60,7 @@ def height_findings(
     under, lowest, highest = relief.around(sites.lon_deg, sites.lat_deg)
     if unchecked := int(np.isnan(under).sum()):
         feedback.info(f"The DEM does not cover {unchecked} of the stations, whose heights are not checked against it.")
-    converted_m = heights_m * _METRES_PER_FOOT
+    converted_m = heights_m * METRES_PER_FOOT
     fits_as_feet = (converted_m > 0.7 * lowest - 30) & (converted_m < 1.2 * highest + 30)
     in_feet = fits_as_feet & (heights_m > 1.5 * highest + relief.slack_m / 2)
     odd = np.flatnonzero(in_feet | ~relief.allows(sites.lon_deg, sites.lat_deg, heights_m))

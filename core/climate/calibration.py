@@ -6,11 +6,11 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Array
+from ..scores import Z_90
 from ..sites import Sites
 from ..sphere import unit_vectors
 from .lattice import Lattice
 
-_NORMAL_REACH = 1.6449
 _NEIGHBOURS = 32
 _NODES_ACROSS = 160
 # A wild station widens the errors no more than one that is missed by this many standard errors.
@@ -47,7 +47,7 @@ class Calibration:
         self._local = lattice.smooth(np.log(local), step_km).astype(np.float32)[..., None]
 
         reach = np.quantile(np.sqrt(squares / (overall * self._local_at_stations)), 0.9)
-        self.reach = float((count * reach + _TAIL_PRIOR * _NORMAL_REACH) / (count + _TAIL_PRIOR))
+        self.reach = float((count * reach + _TAIL_PRIOR * Z_90) / (count + _TAIL_PRIOR))
 
     def factor(self, sites: Sites, levels: Array) -> Array:
         local = np.exp(self._lattice.read(self._local, sites)[:, 0] * self._lattice.nearness(sites))

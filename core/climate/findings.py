@@ -10,11 +10,10 @@ from scipy.spatial import cKDTree
 from ..arrays import Array
 from ..feedback import Feedback
 from ..kriging.subsets import spread_sample
-from ..variables import PRECIPITATION, TEMPERATURE
+from ..variables import PRECIPITATION, STANDARD_LAPSE_K_PER_KM, TEMPERATURE
 from ..wording import counted, listed
 from .column import Column
 from .model import MATERN
-from .scale import STANDARD_LAPSE_K_PER_KM
 
 FEW_STATIONS = 8
 _SAMPLE = 120

@@ -8,9 +8,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..sites import Estimate
-from ..variables import PRECIPITATION, TEMPERATURE, Variable
+from ..variables import PRECIPITATION, STANDARD_LAPSE_K_PER_KM, TEMPERATURE, Variable
 
-STANDARD_LAPSE_K_PER_KM = 6.5
 _LAPSE_DOUBT_K_PER_KM = 2.0
 # Heights that spread less than this cannot tell a lapse rate from the stations' other differences.
 _LEVEL_NETWORK_KM = 0.05

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..feedback import Feedback
-from ..rasters.raster import Raster
+from ..rasters.raster import LARGEST_VALUE, Raster
 from .lattice import Lattice
 from .paths import Paths, densified
 
@@ -17,8 +17,6 @@ NODES_PER_STRIP = 250_000
 _FEWEST_ROWS = 8
 _HALO = 2
 _AROUND = [(down, across) for down in (0, 1, 2) for across in (0, 1, 2) if (down, across) != (1, 1)]
-# Float rasters often hold the most negative number as no-data without saying so.
-_LARGEST_VALUE = 1e37
 
 
 @dataclass(frozen=True)
@@ -113,7 +111,7 @@ class Nodes:
 
     def _read(self, rows: slice, columns: slice) -> Array:
         cells = self._raster.read((rows, columns), self._band)
-        cells[np.abs(cells) >= _LARGEST_VALUE] = np.nan
+        cells[np.abs(cells) >= LARGEST_VALUE] = np.nan
         return cells
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..arrays import Array
-from ..errors import IsoclimeError
+from ..errors import IsoclimeError, require_choice
 from ..feedback import SILENT, Feedback
 from ..sites import Sites
 from ..variables import OTHER, Variable
@@ -54,8 +54,7 @@ class Distance:
     space: Sphere | Plane = field(default_factory=Sphere)
 
     def __post_init__(self) -> None:
-        if self.name not in NAMES:
-            raise IsoclimeError(f"DISTANCE is '{self.name}'. Choose one of {', '.join(NAMES)}.")
+        require_choice("DISTANCE", self.name, NAMES)
         if not all(0 <= c < math.inf for c in (self.height_factor or 0, self.north_south, self.sea_factor)):
             raise IsoclimeError("A factor of the effective distance is negative or no number. Give 0 or more.")
         if not 0 < self.profile_step_arcmin < math.inf:

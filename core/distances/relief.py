@@ -12,6 +12,7 @@ from ..arrays import Array
 from ..errors import IsoclimeError
 from ..feedback import Feedback
 from ..grid import Grid
+from ..projection import WGS84
 from ..rasters.sampling import Sampler
 from ..sphere import KM_PER_DEGREE, longitude_span
 
@@ -125,6 +126,6 @@ def _around(grid: Grid, step_deg: float) -> Grid:
     south, north, columns = max(south - margin, -90), min(north + margin, 90), math.ceil(360 / cell_deg)
     rows = math.ceil((north - south) / cell_deg)
     if east - west + 2 * margin > 300:
-        return Grid("EPSG:4326", -180.0, north, 360 / columns, cell_deg, columns, rows)
+        return Grid(WGS84, -180.0, north, 360 / columns, cell_deg, columns, rows)
     columns = math.ceil((east - west + 2 * margin) / cell_deg)
-    return Grid("EPSG:4326", west - margin, north, cell_deg, cell_deg, columns, rows)
+    return Grid(WGS84, west - margin, north, cell_deg, cell_deg, columns, rows)

@@ -9,12 +9,13 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import IsoclimeError
+from ..series.dates import month_index
 from ..series.series import Series
 from .season import name_months
 
 
 def months_of(dates: Array) -> Array:
-    return dates.astype("datetime64[M]").astype(int) % 12 + 1
+    return month_index(dates) + 1
 
 
 def in_period(dates: Array, months: Sequence[int], start: date | None = None, end: date | None = None) -> Array:

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ..errors import IsoclimeError
 from ..feedback import SILENT, Feedback
 from ..series.series import Series
-from ..variables import TEMPERATURE, recognise
+from ..variables import TEMPERATURE, plain_words, recognise
 from ..wording import listed
 
-# Searched in a name in lower case without accents, whose words are parted by single spaces.
+# Searched in ``plain_words``.
 _EXTREME = r"\b(t|ta|tas|temp[a-z]*|air) ?{0}|\b{0}[a-z]* ?(air )?(t\b|temp)|\b({1})\b"
 _PATTERNS = {
     "TMAX_FIELD": _EXTREME.format("max", "tx|txk|tmx"),
@@ -25,7 +24,7 @@ _PATTERNS = {
 
 def find_field(names: Iterable[str], parameter: str) -> str | None:
     """The one name that stands for what ``parameter`` asks for; None for none, and an error for several."""
-    found = [name for name in names if re.search(_PATTERNS[parameter], _words(name))]
+    found = [name for name in names if re.search(_PATTERNS[parameter], plain_words(name))]
     if len(found) > 1:
         raise IsoclimeError(f"{listed(found)} could each be {parameter}. Name the right column there.")
     return found[0] if found else None
@@ -66,8 +65,3 @@ def mean_temperature(parts: Sequence[Series], feedback: Feedback = SILENT) -> Se
     tmax, tmin = parts
     feedback.info(f"FIELD is empty: the temperature is the mean of {tmax.field} and {tmin.field}.")
     return replace(tmax, field=f"mean of {tmax.field} and {tmin.field}", values=(tmax.values + tmin.values) / 2)
-
-
-def _words(name: str) -> str:
-    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
-    return " ".join(re.findall(r"[a-z]+", plain))

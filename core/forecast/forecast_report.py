@@ -6,9 +6,9 @@ import numpy as np
 
 from ..feedback import SILENT, Feedback
 from ..reports.page import Page
+from ..scores import Z_90
 from .forecasts import BASES, Forecasts
 from .model_report import station_label
-from .scores import Z_90
 
 
 def forecast_report(forecasts: Forecasts, feedback: Feedback = SILENT) -> Page:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
+from ..scores import Z_90
 from ..tables.table import Features
 from .model import ForecastModel
-from .scores import Z_90
 
 BASES = ("known type", "carried type", "no type", "mean only")
 KNOWN_TYPE, CARRIED_TYPE, NO_TYPE, MEAN_ONLY = range(4)

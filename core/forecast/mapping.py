@@ -18,13 +18,12 @@ from ..ground import Ground
 from ..heights import complete_heights
 from ..sites import Stations
 from ..terrain import Terrain
-from ..variables import TEMPERATURE
+from ..variables import STANDARD_LAPSE_K_PER_KM, TEMPERATURE
 from ..wording import counted, listed
 from .forecasts import MEAN_ONLY, Forecasts
 from .synoptic import find_station
 
 _FEWEST_FOR_A_TREND = 8
-_LAPSE_K_PER_KM = 6.5
 
 
 def latest_at_stations(forecasts: Forecasts, network: Stations, feedback: Feedback = SILENT) -> Stations:
@@ -78,5 +77,5 @@ def _estimator(stations: Stations, terrain: Terrain | None, feedback: Feedback) 
     if terrain is None:
         feedback.warn(f"{few}.")
         return gravity
-    feedback.warn(f"{few}, and cools by {_LAPSE_K_PER_KM} °C per km of height.")
-    return FixedLapse(gravity, _LAPSE_K_PER_KM, True)
+    feedback.warn(f"{few}, and cools by {STANDARD_LAPSE_K_PER_KM} °C per km of height.")
+    return FixedLapse(gravity, STANDARD_LAPSE_K_PER_KM, True)

@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..models import stored
 from ..models.store import load_model, save_model
 from ..tables.table import Features
-from . import stored
 from .cokriging import EXPECTED_DAYS, LEADS, PAPER, REAL_DAYS, TERMS, Cokriging, Rule
 from .coregionalisation import Structure, is_valid
 from .days import around
-from .season import stored_months
 
 _KIND = "forecastmodel"
 
@@ -117,14 +116,14 @@ def _read_version_1(content: Any) -> ForecastModel:
         raise ValueError("forecast model")
     landmarks = {str(stored.day(day)): stored.text(name) for day, name in content["landmarks"].items()}
     first, last = stored.day(content["first"]), stored.day(content["last"])
-    return ForecastModel(fields, stored_months(content["months"]), first, last, types, landmarks, structures, stations)
+    return ForecastModel(fields, stored.months(content["months"]), first, last, types, landmarks, structures, stations)
 
 
 def _read_structure(content: Any) -> Structure:
     curve = content["curve"]
     if curve not in ("nugget", "spherical", "exponential"):
         raise ValueError("curve")
-    return Structure(curve, float(stored.numbers(content["range_days"], (), least=0 if curve == "nugget" else 1e-3)))
+    return Structure(curve, stored.number(content["range_days"], least=0 if curve == "nugget" else 1e-3))
 
 
 def _read_station(content: Any, types: int, structures: int) -> StationModel:
@@ -132,13 +131,13 @@ def _read_station(content: Any, types: int, structures: int) -> StationModel:
     if not is_valid(sills):
         raise ValueError("sills")
     days, spread, type_spread, inflation = (
-        float(stored.numbers(content[name], (), least=0)) for name in ("days", "spread", "type_spread", "inflation")
+        stored.number(content[name], least=0) for name in ("days", "spread", "type_spread", "inflation")
     )
     return StationModel(
         stored.text(content["id"]),
         stored.text(content["region"]),
         int(days),
-        float(stored.numbers(content["mean"], ())),
+        stored.number(content["mean"]),
         spread,
         stored.numbers(content["type_means"], (types,)),
         type_spread,

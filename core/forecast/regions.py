@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import IsoclimeError
 from ..feedback import SILENT, Feedback
+from ..projection import WGS84
 from ..series.series import Series
 from ..sites import Stations
 from ..tables.table import Features
@@ -53,7 +54,7 @@ class Regions:
         position = {station: row for row, station in enumerate(ids)}
         sites = stations.sites.take(np.array([position[station] for station in self.ids]))
         columns = {"id": self.ids, "region": self.region, "representative": self.representative.astype(int)}
-        return Features(columns, "point", np.column_stack([sites.lon_deg, sites.lat_deg]), "EPSG:4326")
+        return Features(columns, "point", np.column_stack([sites.lon_deg, sites.lat_deg]), WGS84)
 
 
 def find_regions(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
+from ..scores import Z_90
 from .cokriging import EXPECTED_DAYS, LEADS, Rule
 from .coregionalisation import STRUCTURES
 from .days import around
@@ -18,7 +19,6 @@ METHODS = (
     "Persistence",
 )
 KNOWN, CARRIED, SIMPLE, TYPE_MEAN, PERSISTENCE = range(5)
-Z_90 = 1.6448536
 
 _FEWEST_FOR_A_TYPE = 10
 

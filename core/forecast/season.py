@@ -4,17 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 from ..errors import IsoclimeError
+from ..wording import MONTH_NAMES
 
 WHOLE_YEAR = tuple(range(1, 13))
 MOST_LEADS = 4
-
-_NAMES = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
 
 
 def parse_months(text: str | None) -> tuple[int, ...] | None:
@@ -34,14 +29,7 @@ def name_months(months: Sequence[int]) -> str:
     if len(months) == 12:
         return "the whole year"
     start = next(month for month in sorted(months) if (month - 2) % 12 + 1 not in months)
-    return ", ".join(_NAMES[month - 1] for month in sorted(months, key=lambda month: (month - start) % 12))
-
-
-def stored_months(content: Any) -> tuple[int, ...]:
-    """The months in a model file."""
-    if not content or any(type(month) is not int or month not in WHOLE_YEAR for month in content):
-        raise ValueError("months")
-    return tuple(dict.fromkeys(content))
+    return ", ".join(MONTH_NAMES[month - 1] for month in sorted(months, key=lambda month: (month - start) % 12))
 
 
 def check_leads(leads: int) -> None:
@@ -54,7 +42,7 @@ def check_leads(leads: int) -> None:
 
 
 def _month(word: str, text: str) -> int:
-    for number, name in enumerate(_NAMES, 1):
+    for number, name in enumerate(MONTH_NAMES, 1):
         if word.lower() in (str(number), f"{number:02}", f"{number}.0", name.lower(), name[:3].lower()):
             return number
     raise IsoclimeError(f"MONTHS is '{text}'. Give month numbers from 1 to 12, such as 12,1,2.")

@@ -14,13 +14,13 @@ from ..arrays import Array
 from ..blocks import slices
 from ..errors import IsoclimeError
 from ..feedback import SILENT, Feedback
+from ..models import stored
 from ..models.store import load_model, save_model
 from ..tables.table import Features
 from ..wording import counted, listed
-from . import stored
 from .clustering import MOST_ITEMS, cluster
 from .days import in_period
-from .season import WHOLE_YEAR, name_months, stored_months
+from .season import WHOLE_YEAR, name_months
 from .synoptic import Recipe, SynopticDays
 
 KEPT_VARIANCE = 0.9
@@ -224,7 +224,7 @@ def _read_version_1(content: Any) -> TypeModel:
         raise ValueError("weather types")
     return TypeModel(
         stored.text(content["station"]),
-        stored_months(content["months"]),
+        stored.months(content["months"]),
         stored.text(content["linkage"]),
         recipe,
         stored.numbers(content["mean"], (size,)),

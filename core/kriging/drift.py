@@ -8,11 +8,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..sites import Sites
-from ..variables import TEMPERATURE, Variable
+from ..variables import STANDARD_LAPSE_K_PER_KM, TEMPERATURE, Variable
 from .settings import Settings
 from .trend import Trend
 
-STANDARD_LAPSE_K_PER_KM = -6.5
 _LAPSE_ERROR_K_PER_KM = 3.0
 
 
@@ -25,7 +24,7 @@ class Drift:
     def __init__(
         self, sites: Sites, values: Array, trend: Trend, variables: Sequence[Variable], settings: Settings
     ) -> None:
-        self.lapse_per_km = np.array([STANDARD_LAPSE_K_PER_KM * (v == TEMPERATURE) for v in variables])
+        self.lapse_per_km = np.array([-STANDARD_LAPSE_K_PER_KM * (v == TEMPERATURE) for v in variables])
         self.lapse_per_km *= trend.lacks_relief
         self._level_m = 0.0 if sites.elevation_m is None else float(sites.elevation_m.mean())
         values, columns = values - self._lapsed(sites), trend.columns(sites)

@@ -10,8 +10,6 @@ import numpy as np
 
 from ..arrays import Array
 
-MODELS = ("exponential", "spherical", "gaussian", "matern")
-
 # Beyond this the curves are nil, and single precision would slow down on denormal numbers.
 _LARGEST_EXPONENT = 30.0
 _TABLE_START, _TABLE_END, _TABLE_STEP = -24.0, 5.0, 1 / 256
@@ -19,8 +17,8 @@ _TABLE_START, _TABLE_END, _TABLE_STEP = -24.0, 5.0, 1 / 256
 
 @dataclass(frozen=True)
 class Curve:
-    """One of ``MODELS``. With r = distance / range they are exp(-r), 1 - 1.5 r + 0.5 r³ up to r = 1, exp(-r²), and
-    2^(1-ν) / Γ(ν) r^ν K_ν(r) for ``smoothness`` ν, which is quickest at 0.5, 1.5 and 2.5.
+    """With r = distance / range: "exponential" is exp(-r), "spherical" 1 - 1.5 r + 0.5 r³ up to r = 1, "gaussian"
+    exp(-r²), and "matern" 2^(1-ν) / Γ(ν) r^ν K_ν(r) for ``smoothness`` ν, which is quickest at 0.5, 1.5 and 2.5.
     """
 
     model: str = "exponential"

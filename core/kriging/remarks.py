@@ -10,9 +10,8 @@ import numpy as np
 from ..errors import IsoclimeError
 from ..feedback import Feedback
 from ..sites import Stations
-from ..variables import TEMPERATURE, Variable
+from ..variables import STANDARD_LAPSE_K_PER_KM, TEMPERATURE, Variable
 from ..wording import counted, listed
-from .drift import STANDARD_LAPSE_K_PER_KM
 from .fitting import spacing_km
 from .model import Model
 from .networks import Network
@@ -125,7 +124,7 @@ def _on_height(model: Model, column: int, field: str, variable: Variable, feedba
         return
     span = f"The stations lie between {heights_m.min():.0f} and {heights_m.max():.0f} m"
     if model.trend.lacks_relief:
-        standard = f"the standard lapse rate of {STANDARD_LAPSE_K_PER_KM} K/km is extrapolated instead"
+        standard = f"the standard lapse rate of {-STANDARD_LAPSE_K_PER_KM} K/km is extrapolated instead"
         instead = standard if model.drift.lapse_per_km[column] else "the trend leaves out height"
         feedback.warn(f"{field}: {span}, too close to tell a slope with height, so {instead}. LAPSE_RATE sets one.")
     elif model.trend.uses_height:
@@ -147,7 +146,7 @@ def column_summary(model: Model, column: int, settings: Settings) -> str:
         elif name != "position":
             parts.append(f"slope {figure(slope)} per unit of {name}")
     if model.drift.lapse_per_km[column]:
-        parts.append(f"assumed slope {STANDARD_LAPSE_K_PER_KM} per km of height")
+        parts.append(f"assumed slope {-STANDARD_LAPSE_K_PER_KM} per km of height")
     return "; ".join(parts)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from ..errors import IsoclimeError
+from ..errors import IsoclimeError, require_choice
 
 METHODS = ("ordinary", "simple", "universal", "regression")
 TRENDS = ("auto", "height", "position", "height_position", "covariates")
@@ -32,9 +32,9 @@ class Settings:
     neighbours: int | None = None
 
     def __post_init__(self) -> None:
-        _one_of("METHOD", self.method, METHODS)
-        _one_of("TREND", self.trend, TRENDS)
-        _one_of("VARIOGRAM", self.variogram, VARIOGRAMS)
+        require_choice("METHOD", self.method, METHODS)
+        require_choice("TREND", self.trend, TRENDS)
+        require_choice("VARIOGRAM", self.variogram, VARIOGRAMS)
         _within("MEAN", self.mean, -1e30, 1e30)
         _within("HEIGHT_SCALE", self.height_scale, 0, 1e6)
         _within("LATITUDE_SCALE", self.latitude_scale, 0, 1e6)
@@ -69,11 +69,6 @@ class Settings:
     def numbers_given(self) -> int:
         """How many of nugget, partial sill and range need no fitting."""
         return sum(number is not None for number in (self.nugget, self.partial_sill, self.range_km))
-
-
-def _one_of(name: str, word: str, choices: tuple[str, ...]) -> None:
-    if word not in choices:
-        raise IsoclimeError(f"{name} is '{word}'. Choose one of {', '.join(choices)}.")
 
 
 def _within(name: str, number: float | None, least: float, most: float) -> None:

@@ -10,6 +10,9 @@ import numpy as np
 from ..arrays import Array
 from ..grid import Grid, Window
 
+# Float rasters often hold the most negative number as no-data without saying so.
+LARGEST_VALUE = 1e37
+
 
 class Raster(Protocol):
     """A raster that is read by window, from any thread."""

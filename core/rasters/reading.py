@@ -13,6 +13,7 @@ from ..arrays import Array
 from ..errors import IsoclimeError
 from ..grid import Grid, Window
 from .library import gdal_errors, import_gdal
+from .raster import LARGEST_VALUE
 
 # GDAL would keep up to a twentieth of the machine's memory in blocks that we have finished with.
 _CELLS_BETWEEN_FLUSHES = 40_000_000
@@ -74,8 +75,7 @@ class RasterFile:
             raise IsoclimeError(f"The raster '{self.name}' cannot be read. The file may be damaged.")
         with np.errstate(over="ignore"):
             values = stored.astype(np.float32)
-            # Float rasters often hold the most negative number as no-data without saying so.
-            missing = ~(np.abs(values) < 1e37)
+            missing = ~(np.abs(values) < LARGEST_VALUE)
             if nodata is not None and self._use_own_nodata:
                 missing |= stored == (stored.dtype.type(nodata) if stored.dtype.kind == "f" else nodata)
         if mask is not None:

@@ -18,7 +18,7 @@ from ..grid import Grid
 from ..gridding import Surface
 from ..mask import Mask
 from ..point_layers import positions
-from ..scores import score
+from ..scores import Z_90, score
 from ..sites import Estimate, Stations
 from ..variables import Variable
 from .errors_by_class import by_class, decimals_for, station_axes
@@ -26,7 +26,6 @@ from .page import Page, literal
 
 _MOST_MAPS = 12
 _WORST = 12
-_NORMAL_90 = 1.645
 
 
 def surface_report(
@@ -149,7 +148,7 @@ def _score_table(page: Page, stations: Stations, left_out: Estimate, decimals: i
 def _inside_interval(observed: Array, left_out: Estimate) -> Array | None:
     if left_out.lower is not None and left_out.upper is not None:
         return (observed >= left_out.lower) & (observed <= left_out.upper)
-    return None if left_out.error is None else np.abs(observed - left_out.value) <= _NORMAL_90 * left_out.error
+    return None if left_out.error is None else np.abs(observed - left_out.value) <= Z_90 * left_out.error
 
 
 def _draw_agreement(stations: Stations, estimate: Array, figure: Any) -> None:

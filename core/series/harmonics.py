@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
+from .dates import DAYS_PER_YEAR, month_index
 
 
 def harmonics(dates: Array, step: str, count: int) -> tuple[Array, Array]:
@@ -13,9 +14,9 @@ def harmonics(dates: Array, step: str, count: int) -> tuple[Array, Array]:
     Six harmonics of months span the twelve monthly means exactly.
     """
     if step == "month":
-        turn = dates.astype("datetime64[M]").astype(int) % 12 / 12 + 1 / 24
+        turn = month_index(dates) / 12 + 1 / 24
     else:
-        turn = (dates.astype("datetime64[D]").astype(int) + 0.5) / 365.2425
+        turn = (dates.astype("datetime64[D]").astype(int) + 0.5) / DAYS_PER_YEAR
     order = np.arange(1, 2 * count + 2) // 2
     angle = 2 * np.pi * np.outer(turn, order)
     terms = np.where(np.arange(len(order)) % 2 == 1, np.sin(angle), np.cos(angle))

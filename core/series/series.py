@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array
+from .dates import month_index, year_of
 
 
 @dataclass(frozen=True)
@@ -26,11 +27,11 @@ class Series:
     @property
     def months(self) -> Array:
         """The calendar month of each date, 1 to 12."""
-        return self.dates.astype("datetime64[M]").astype(int) % 12 + 1
+        return month_index(self.dates) + 1
 
     @property
     def years(self) -> Array:
-        return self.dates.astype("datetime64[Y]").astype(int) + 1970
+        return year_of(self.dates)
 
     def take(self, index: Array) -> Series:
         """The stations at these positions, or where this mask is true."""

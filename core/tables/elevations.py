@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import IsoclimeError
 from ..feedback import Feedback
+from ..sites import METRES_PER_FOOT
 from ..wording import counted, listed
 from .missing import declared_codes, is_among, is_usual_code
 from .names import words
@@ -15,7 +16,7 @@ from .table import Table
 
 # Beyond the shore of the Dead Sea and the top of Everest.
 _LOWEST_M, _HIGHEST_M = -500.0, 8900.0
-_UNITS = (({"ft", "feet", "foot", "pies", "fuss"}, 0.3048, "feet"), ({"km"}, 1000.0, "kilometres"))
+_UNITS = (({"ft", "feet", "foot", "pies", "fuss"}, METRES_PER_FOOT, "feet"), ({"km"}, 1000.0, "kilometres"))
 
 
 def read_elevations(table: Table, name: str | None, z: Array | None, missing: str | None, feedback: Feedback) -> Array:

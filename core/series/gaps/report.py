@@ -9,9 +9,11 @@ import numpy as np
 
 from ...feedback import SILENT, Feedback
 from ...reports.page import Page, literal
+from ...scores import Z_90
 from ...wording import counted
+from ..dates import decimal_year
 from .filling import Filled
-from .trial import DRY, Z_90, Trial
+from .trial import DRY, Trial
 
 _MOST_ROWS = 5000
 
@@ -61,7 +63,7 @@ def _draw_record(result: Filled, figure: Any) -> None:
     series = result.series
     sample = np.s_[:: 1 + len(series.dates) // 2000, :: 1 + len(series.ids) // 1000]
     state = np.isfinite(series.values[sample]).astype(np.int8) + result.filled[sample]
-    first, last = 1970 + series.dates[[0, -1]].astype(int) / 365.2425
+    first, last = decimal_year(series.dates[[0, -1]])
     extent = (first, last + (1 / 12 if series.step == "month" else 1 / 365), len(series.ids) - 0.5, -0.5)
     colours = ListedColormap(["white", "#2c7bb6", "#e69f00"])
     axes = figure.subplots()

@@ -10,11 +10,11 @@ import numpy as np
 from ...arrays import Array
 from ...blocks import map_blocks
 from ...feedback import Feedback
+from ...scores import Z_90
 from .network import Network
 from .runs import distance_to_known
 from .station import estimate_station
 
-Z_90 = 1.6448536
 # Errors are scaled separately for each kind of fill: next to an observation, up to 10, 100 and 400 steps from one,
 # further still, and estimated as dry.
 _REACHES = np.array([1, 10, 100, 400])

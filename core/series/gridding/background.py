@@ -16,10 +16,11 @@ from ...rasters.raster import Raster
 from ...rasters.sampling import Sampler
 from ...sites import Sites
 from ...wording import counted
+from ..dates import days_in_month
 from ..model.calibration import wet_threshold
 from ..model.formulas import Multiplicative
 from ..model.reports import Reports
-from ..model.steps import days_in_month, is_total
+from ..model.steps import is_total
 from ..model.trials import Trials, run_trials
 
 _FOLDS = 5

@@ -14,13 +14,14 @@ from ...errors import IsoclimeError
 from ...feedback import SILENT, Feedback
 from ...rasters.raster import Raster
 from ...sites import Sites, Stations
-from ...wording import counted, listed
+from ...wording import MONTH_NAMES, counted, listed
+from ..dates import month_index
 from ..kind import series_bounds
 from ..model.covariance import places
 from ..model.fitting import reporting_stations
 from ..model.model import SeriesModel
 from ..model.reports import Reports, join
-from ..model.steps import MONTH_NAMES, is_total, month_index, to_months
+from ..model.steps import is_total, to_months
 from ..model.trend import Normals, Trend
 from ..series import Series
 from .background import Background
@@ -37,7 +38,10 @@ _REPORTS_PER_BLOCK = 2_000_000
 
 @dataclass(frozen=True)
 class Request:
-    """``time_step`` is one of ``TIME_STEPS``. ``minimum`` and ``maximum`` replace the variable's bounds."""
+    """``time_step`` is "same", "month", "year", "monthly_normals" or "annual_normal".
+
+    ``minimum`` and ``maximum`` replace the variable's bounds.
+    """
 
     start: np.datetime64 | None = None
     end: np.datetime64 | None = None

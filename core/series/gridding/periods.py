@@ -8,11 +8,10 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import IsoclimeError
+from ..dates import days_in_month, month_index
 from ..model.formulas import one_less_ratio
 from ..model.model import SeriesModel
-from ..model.steps import days_in_month, is_total, month_index
-
-TIME_STEPS = ("same", "month", "year", "monthly_normals", "annual_normal")
+from ..model.steps import is_total
 
 _LEAST_SHARE_OF_YEARS = 0.8
 

@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Array
 from ...feedback import Feedback
 from ..companions import mean_of
+from ..dates import year_of
 from .monthly import Months
 from .network import is_annual, monthly_means
 from .result import Homogenised
@@ -19,8 +20,7 @@ class Annual:
 
     def __init__(self, result: Homogenised, feedback: Feedback) -> None:
         months = Months(result.adjusted, feedback)
-        years = months.dates.astype("datetime64[Y]").astype(int) + 1970
-        self.years, self._starts = np.unique(years, return_index=True)
+        self.years, self._starts = np.unique(year_of(months.dates), return_index=True)
         usual = monthly_means(months.values, months.calendar)
         size = (
             usual[:, np.unique(months.calendar)].mean(axis=1, keepdims=True) / 100

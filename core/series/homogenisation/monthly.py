@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Array
 from ...feedback import Feedback
 from ..companions import Companions, mean_of
+from ..dates import days_in_month, month_index
 from ..series import Series
 
 LEAST_SHARE_OF_DAYS = 2 / 3
@@ -23,8 +24,8 @@ class Months:
         months, self.starts, self.of_date = np.unique(
             series.dates.astype("datetime64[M]"), return_index=True, return_inverse=True
         )
-        self.dates, self.calendar = months.astype("datetime64[D]"), months.astype(int) % 12
-        self.lengths = ((months + 1).astype("datetime64[D]") - self.dates).astype(int)
+        self.dates, self.calendar = months.astype("datetime64[D]"), month_index(months)
+        self.lengths = days_in_month(months)
         if series.step == "month":
             self.values, self.incomplete = np.array(series.values.T, dtype=float, order="C"), 0
             used = np.unique(self.calendar[np.isfinite(self.values).any(axis=0)])

@@ -11,9 +11,10 @@ from ...arrays import Array
 from ...feedback import SILENT, Feedback
 from ...reports.page import Page
 from ...wording import counted
+from ..dates import decimal_year
 from .annual import Annual
 from .panels import PANELS_PER_FIGURE, draw_panels
-from .result import Break, Homogenised
+from .result import Homogenised
 
 _MOST_PANELS = 400
 _MOST_ROWS = 5000
@@ -43,7 +44,7 @@ def _draw_network(result: Homogenised, annual: Annual, figure: Any) -> None:
         mean.plot(annual.years, np.nansum(values, axis=0) / np.where(counts, counts, np.nan), colour, lw=1, label=label)
     mean.set_ylabel("% of the usual" if result.multiplicative else "anomaly")
     mean.legend(frameon=False)
-    years = [_year(found) for found in result.breaks]
+    years = [decimal_year(found.date) for found in result.breaks]
     when.hist(years, np.arange(annual.years[0], annual.years[-1] + 2), color="#2c7bb6")
     when.set_ylabel("breaks")
     size.hist([found.shift for found in result.breaks], 30, color="#2c7bb6")
@@ -63,7 +64,7 @@ def _stations(page: Page, result: Homogenised, annual: Annual, feedback: Feedbac
         page.paragraph(f"These are the {len(shown)} most adjusted of {len(tested):,} stations.")
     years: dict[int, list[float]] = {}
     for found in result.breaks:
-        years.setdefault(found.station, []).append(_year(found))
+        years.setdefault(found.station, []).append(float(decimal_year(found.date)))
     for start in range(0, len(shown), PANELS_PER_FIGURE):
         feedback.progress(start / len(shown))
         group = shown[start : start + PANELS_PER_FIGURE]
@@ -103,7 +104,3 @@ def _trends(years: Array, values: Array) -> Array:
     counts = known.sum(axis=1)
     centred = (years - (known @ years / np.maximum(counts, 1))[:, None]) * known
     return 10 * np.nansum(centred * values, axis=1) / np.where(counts >= 10, (centred**2).sum(axis=1), np.nan)
-
-
-def _year(found: Break) -> float:
-    return 1970 + int(found.date.astype("datetime64[D]").astype(int)) / 365.2425

@@ -9,11 +9,10 @@ import numpy as np
 
 from ...arrays import Array
 from ...feedback import SILENT, Feedback
+from ...scores import Z_90
 from .formulas import Additive, Formula, Multiplicative
 from .model import Statistics
 from .trials import Trials
-
-Z_90 = 1.6448536269514722
 
 _FEWEST_TRIALS = 30
 _FEWEST_STATIONS = 15

@@ -13,7 +13,8 @@ from ...feedback import SILENT, Feedback
 from ...sites import Stations
 from ...terrain import Terrain
 from ...variables import PRECIPITATION, Variable, recognise
-from ...wording import counted, listed
+from ...wording import MONTH_NAMES, counted, listed
+from ..dates import month_index
 from ..series import Series
 from .calibration import calibrate
 from .covariance import places
@@ -21,7 +22,7 @@ from .formulas import Additive, Multiplicative
 from .model import SeriesModel, Statistics
 from .normals import joint_means
 from .reports import join
-from .steps import MONTH_NAMES, check_length, is_total, month_index, to_months
+from .steps import check_length, is_total, to_months
 from .trend import Trend
 from .trials import run_trials
 from .validation import Validation

@@ -10,8 +10,9 @@ import numpy as np
 from ...arrays import Array
 from ...sites import Sites
 from ...variables import PRECIPITATION, Variable
+from ..dates import days_in_month
 from .formulas import Formula
-from .steps import days_in_month, is_total, month_shares
+from .steps import is_total, month_shares
 from .variation import Variation
 
 

@@ -9,11 +9,10 @@ import numpy as np
 from ...arrays import Array
 from ...feedback import SILENT, Feedback
 from ...reports.page import Page, literal
-from ...sphere import longitude_span, wrap_deg
-from ...wording import counted
+from ...sphere import EARTH_RADIUS_KM, longitude_span, wrap_deg
+from ...wording import MONTH_NAMES, counted
 from .fitting import Fit
 from .model import SeriesModel
-from .steps import MONTH_NAMES
 from .validation import Validation
 
 _MOST_LISTED_STATIONS = 500
@@ -106,7 +105,7 @@ def _draw_signal(figure: Any, fit: Fit) -> None:
 
 def _draw_correlations(figure: Any, model: SeriesModel) -> None:
     axes, xyz = figure.subplots(), model.sites.xyz
-    chord_km = np.linspace(0, np.clip(6371 * np.ptp(xyz, axis=0).max() / 2, 10, 1000), 200)
+    chord_km = np.linspace(0, np.clip(EARTH_RADIUS_KM * np.ptp(xyz, axis=0).max() / 2, 10, 1000), 200)
     for month in np.flatnonzero(model.known_months)[::3]:
         variation = model.statistics[model.step].variations[month]
         curve, variance = variation.covariance, np.median(variation.deviation) ** 2

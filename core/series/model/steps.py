@@ -11,13 +11,10 @@ from ...errors import IsoclimeError
 from ...feedback import SILENT, Feedback
 from ...variables import PRECIPITATION, SUNSHINE, Variable
 from ...wording import counted
+from ..dates import days_in_month, month_index
 from ..series import Series
 
 MOST_DATES = 200_000
-MONTH_NAMES = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
 
 _MOST_MISSING_DAYS = 10
 _LONGEST_GAP_DAYS = 4
@@ -26,16 +23,6 @@ _LONGEST_GAP_DAYS = 4
 def is_total(variable: Variable) -> bool:
     """Whether a month is the sum of its days, not their mean."""
     return variable in (PRECIPITATION, SUNSHINE)
-
-
-def month_index(dates: Array) -> Array:
-    """The calendar month, from 0."""
-    return dates.astype("datetime64[M]").astype(int) % 12
-
-
-def days_in_month(dates: Array) -> Array:
-    month = dates.astype("datetime64[M]")
-    return ((month + 1).astype("datetime64[D]") - month.astype("datetime64[D]")).astype(int)
 
 
 def check_length(series: Series) -> None:

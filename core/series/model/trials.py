@@ -9,10 +9,10 @@ import numpy as np
 from ...arrays import Array
 from ...blocks import map_blocks
 from ...feedback import SILENT, Feedback
+from ..dates import month_index
 from .formulas import Formula
 from .network import distinct_rows
 from .reports import Reports
-from .steps import month_index
 from .trend import Normals
 
 _MOST_OBSERVATIONS = 300_000

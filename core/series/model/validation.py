@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array
-from ...scores import Scores, score
-from .calibration import Z_90
+from ...scores import Z_90, Scores, score
 from .formulas import one_less_ratio
 from .model import Statistics
 from .trials import Trials

@@ -7,12 +7,13 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 from isoclime.core.errors import IsoclimeError
+from isoclime.core.series.dates import month_index
 from isoclime.core.series.gridding.block import Block, estimate_block
 from isoclime.core.series.model.covariance import Covariance, places
 from isoclime.core.series.model.formulas import Additive, Multiplicative
 from isoclime.core.series.model.network import Network
 from isoclime.core.series.model.normals import joint_means
-from isoclime.core.series.model.steps import MOST_DATES, check_length, month_index, month_shares, to_months
+from isoclime.core.series.model.steps import MOST_DATES, check_length, month_shares, to_months
 from isoclime.core.series.model.trend import Normals
 from isoclime.core.series.model.variation import fit_variation, sample_pairs
 from isoclime.core.series.model.weights import Kriger

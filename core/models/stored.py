@@ -13,11 +13,15 @@ from ..arrays import Array
 _LARGEST = 1e30
 
 
-def numbers(content: Any, shape: tuple[int, ...], least: float = -_LARGEST) -> Array:
+def numbers(content: Any, shape: tuple[int, ...], least: float = -_LARGEST, most: float = _LARGEST) -> Array:
     values = np.array(content, dtype=float)
-    if values.shape != shape or not ((values >= least) & (values <= _LARGEST)).all():
+    if values.shape != shape or not ((values >= least) & (values <= most)).all():
         raise ValueError("numbers")
     return values
+
+
+def number(content: Any, least: float = -_LARGEST, most: float = _LARGEST) -> float:
+    return float(numbers(content, (), least, most))
 
 
 def text(content: Any) -> str:
@@ -35,3 +39,9 @@ def distinct_texts(content: Any) -> tuple[str, ...]:
 
 def day(content: Any) -> np.datetime64:
     return np.datetime64(date.fromisoformat(content), "D")
+
+
+def months(content: Any) -> tuple[int, ...]:
+    if not content or any(type(month) is not int or not 1 <= month <= 12 for month in content):
+        raise ValueError("months")
+    return tuple(dict.fromkeys(content))
