@@ -13,6 +13,7 @@ class Estimator(Protocol):
 
     All columns are fitted in one call, so that they can share work; each uses the stations that have a value in it.
     Row order never changes a result, and an estimate never depends on which other sites are asked for with it.
+    An estimator that has ``report(page, feedback)`` adds a section of its own to a map's report.
     """
 
     def fit(self, stations: Stations, feedback: Feedback = SILENT) -> Estimator:

@@ -36,6 +36,10 @@ class Feedback:
         """Feedback for a step that takes this share of the bar."""
         return replace(self, _span=(self._overall(start), self._overall(end)))
 
+    def share(self, number: int, count: int) -> Feedback:
+        """Feedback for one of ``count`` equal steps, counted from 0."""
+        return self.part(number / count, (number + 1) / count)
+
     def quiet(self) -> Feedback:
         """The same bar with no log, for repeated fits such as folds."""
         return replace(self, on_message=None, messages=[])

@@ -55,7 +55,11 @@ class Surface:
             counts += block_counts
             yield block
         asked, blank, no_ground = counts.tolist()
-        self._account_for_blanks(asked, blank, no_ground, mask, feedback)
+        account_for_ground(asked, no_ground, self.ground, mask, feedback)
+        if blank == asked:
+            feedback.warn("The whole map is no-data: no station is within reach. Check EXTENT, or widen the radius.")
+        elif blank > no_ground:
+            feedback.info(f"{blank - no_ground:,} of {asked:,} cells are no-data: no station is within reach.")
 
     def rasters(
         self, grid: Grid, error: bool = False, mask: Mask | None = None, feedback: Feedback = SILENT
@@ -87,29 +91,34 @@ class Surface:
         sites, used = self.ground.cells(part, wanted)
         nothing = np.empty((0, len(self.fields)))
         estimate = self.estimator.predict(sites, error, feedback) if len(sites) else Estimate(nothing, nothing)
-        value = _planes(estimate.value, used)
-        spread = _planes(estimate.error, used) if error and estimate.error is not None else None
+        value = as_planes(estimate.value.T, used)
+        spread = as_planes(estimate.error.T, used) if error and estimate.error is not None else None
         asked = used & inside
         blank = asked & np.isnan(value).all(axis=0)
         no_ground = int((_lacks_ground(sites) & blank[used]).sum()) if blank.any() else 0
         return Block(window, value, spread, inside), (int(asked.sum()), int(blank.sum()), no_ground)
 
-    def _account_for_blanks(
-        self, asked: int, blank: int, no_ground: int, mask: Mask | None, feedback: Feedback
-    ) -> None:
-        names = [f"the DEM '{self.ground.terrain.name}'"] if self.ground.terrain else []
-        sources = " or ".join(names + [f"the covariate '{name}'" for name in self.ground.covariate_names])
-        if asked == 0:
-            place = "on the map of TARGET_CRS" if mask is None else f"inside the mask '{mask.name}'"
-            raise IsoclimeError(f"No cell of the grid lies {place}. Check EXTENT, CELL_SIZE and the CRS of each input.")
-        if no_ground == asked:
-            raise IsoclimeError(f"The map would be empty: {sources} does not cover it. Check EXTENT and each CRS.")
-        if no_ground:
-            feedback.warn(f"{no_ground:,} of {asked:,} cells are no-data, because {sources} does not cover them.")
-        if blank == asked:
-            feedback.warn("The whole map is no-data: no station is within reach. Check EXTENT, or widen the radius.")
-        elif blank > no_ground:
-            feedback.info(f"{blank - no_ground:,} of {asked:,} cells are no-data: no station is within reach.")
+
+def as_planes(values: Array, used: Array) -> Array:
+    """Float32 (planes, rows, columns) from (planes, cells) values of the cells that ``used`` marks."""
+    if used.all():
+        return np.ascontiguousarray(values, dtype=np.float32).reshape(-1, *used.shape)
+    planes = np.full((len(values), *used.shape), np.nan, dtype=np.float32)
+    planes[:, used] = values
+    return planes
+
+
+def account_for_ground(asked: int, lacking: int, ground: Ground, mask: Mask | None, feedback: Feedback) -> None:
+    """Say that ``lacking`` of the cells ``asked`` for have no height or covariate; refuse a map with none left."""
+    names = [f"the DEM '{ground.terrain.name}'"] if ground.terrain else []
+    sources = " or ".join(names + [f"the covariate '{name}'" for name in ground.covariate_names])
+    if asked == 0:
+        place = "on the map of TARGET_CRS" if mask is None else f"inside the mask '{mask.name}'"
+        raise IsoclimeError(f"No cell of the grid lies {place}. Check EXTENT, CELL_SIZE and the CRS of each input.")
+    if lacking == asked:
+        raise IsoclimeError(f"The map would be empty: {sources} does not cover it. Check EXTENT and each CRS.")
+    if lacking:
+        feedback.warn(f"{lacking:,} of {asked:,} cells are no-data, because {sources} does not cover them.")
 
 
 def _masks(mask: Mask, grid: Grid, window: Window) -> tuple[Array, Array]:
@@ -122,14 +131,6 @@ def _masks(mask: Mask, grid: Grid, window: Window) -> tuple[Array, Array]:
     shifts = range(2 * margin + 1)
     tall = np.logical_or.reduce([wide[shift : shift + height] for shift in shifts])
     return inside, np.logical_or.reduce([tall[:, shift : shift + width] for shift in shifts])
-
-
-def _planes(columns: Array, used: Array) -> Array:
-    if len(columns) == used.size:
-        return np.ascontiguousarray(columns.T, dtype=np.float32).reshape(-1, *used.shape)
-    planes = np.full((columns.shape[1], *used.shape), np.nan, dtype=np.float32)
-    planes[:, used] = columns.T
-    return planes
 
 
 def _lacks_ground(sites: Sites) -> Array:

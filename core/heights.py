@@ -23,7 +23,7 @@ def complete_heights(stations: Stations, terrain: Terrain | None, feedback: Feed
     When most have none, the stations are worth more than their heights: all are kept, without height.
     """
     sites = stations.sites
-    heights_m = np.full(len(sites), np.nan) if sites.elevation_m is None else sites.elevation_m
+    heights_m = sites.heights_m
     if terrain is not None:
         heights_m = _with_dem(stations, heights_m, terrain, feedback)
     known = np.isfinite(heights_m)
@@ -34,7 +34,7 @@ def complete_heights(stations: Stations, terrain: Terrain | None, feedback: Feed
         (feedback.warn if known.any() else feedback.info)(
             f"{some}, so height is not used. Give ELEVATION_FIELD or DEM."
         )
-        return replace(stations, sites=sites.without_height())
+        return stations.without_height()
     if not known.all():
         feedback.warn(
             f"Skipped {counted(int((~known).sum()), 'station')} without a height: {listed(stations.ids[~known])}. "

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from .adjustments import Bounded
-from .arrays import Array
 from .contours.levels import Levels
 from .distances.space import Plane
 from .errors import IsoclimeError
@@ -19,6 +18,7 @@ from .gridding import Surface
 from .ground import Ground
 from .mask import Mask
 from .rasters.raster import ArrayRaster, Raster
+from .scores import root_mean_square
 from .shepard import Shepard, planar_shepard
 from .sites import Stations
 from .tables.table import Features
@@ -48,27 +48,28 @@ class ProjectionError:
             row, column = np.unravel_index(np.nanargmax(size), size.shape)
             lon, lat = grid.projection.to_lonlat(grid.x[[column]], grid.y[[row]])
             feedback.info(
-                f"'{field}': interpolating in {grid.projection.name} is off by {_rms(size):.3g} in the root mean "
-                f"square, and by up to {size[row, column]:.3g}, at longitude {lon[0]:.2f}, latitude {lat[0]:.2f}."
+                f"'{field}': interpolating in {grid.projection.name} is off by {root_mean_square(size):.3g} in the "
+                f"root mean square, and by up to {size[row, column]:.3g}, at longitude {lon[0]:.2f}, "
+                f"latitude {lat[0]:.2f}."
             )
-        return float(np.nanmax(sizes)), _rms(sizes)
+        return float(np.nanmax(sizes)), root_mean_square(sizes)
 
     def contours(self, levels: Levels, feedback: Feedback = SILENT) -> Features:
         """Both sets of isolines at the same levels: ``field``, ``level``, and ``space``, "spherical" or "planar"."""
-        rows: list[tuple[Any, str, float, str]] = []
+        rows: list[tuple[str, float, str, Any]] = []
         for band, field in enumerate(self.surface.fields):
-            part = feedback.part(band / len(self.surface.fields), (band + 1) / len(self.surface.fields))
+            part = feedback.share(band, len(self.surface.fields))
             both = np.stack([self.spherical.values[band], self.planar.values[band]])
             lowest, highest = float(np.nanmin(both)), float(np.nanmax(both))
             inner = levels.between(lowest, highest, f"'{field}'") if lowest < highest else []
             if not inner:
                 feedback.warn(f"'{field}' runs from {lowest:g} to {highest:g}, and no contour level lies in between.")
                 continue
-            rows += [(line, field, level, "spherical") for line, level in self._on_sphere(band, inner, part)]
-            rows += [(line, field, level, "planar") for line, level in self._in_plane(band, inner, part)]
-        kinds = {"field": object, "level": float, "space": object}
-        columns = {name: np.array([row[at] for row in rows], kind) for at, (name, kind) in enumerate(kinds.items(), 1)}
-        return Features(columns, "line", [row[0] for row in rows], self.planar.grid.crs)
+            rows += [(field, level, "spherical", line) for line, level in self._on_sphere(band, inner, part)]
+            rows += [(field, level, "planar", line) for line, level in self._in_plane(band, inner, part)]
+        return Features.from_rows(
+            rows, {"field": object, "level": float, "space": object}, "line", self.planar.grid.crs
+        )
 
     def _on_sphere(self, band: int, levels: Sequence[float], feedback: Feedback) -> list[tuple[Any, float]]:
         from .contours.isolines import trace
@@ -133,7 +134,3 @@ def _on_map(stations: Stations, plane: Plane, feedback: Feedback) -> Stations:
         lost = stations.ids[~shown]
         feedback.warn(f"Both maps skip {counted(len(lost), 'station')} that TARGET_CRS cannot show: {listed(lost)}.")
     return stations.take(shown)
-
-
-def _rms(values: Array) -> float:
-    return float(np.sqrt(np.nanmean(np.square(values), dtype=float)))

@@ -13,6 +13,10 @@ ERROR = ("#f7fcfd", "#e0ecf4", "#bfd3e6", "#9ebcda", "#8c96c6", "#8c6bb1", "#884
 DIFFERENCE = ("#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62", "#b2182b")
 CLASSES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#555555")
 
+# The lines and dots of reports.
+NAVY, BLUE, RED, ORANGE, GREEN = "#23527c", "#2c7bb6", "#c8401e", "#e69f00", "#009e73"
+SLATE, PALE, FAINT = "#55626f", "#ccd4dc", "#e3e8ed"
+
 _BY_VARIABLE = {
     "temperature": _WARM,
     "precipitation": _WET,

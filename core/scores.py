@@ -34,7 +34,13 @@ def score(estimate: Array, observed: Array) -> Scores:
     errors = errors[np.isfinite(errors)]
     if errors.size == 0:
         return Scores(0, np.nan, np.nan, np.nan)
-    return Scores(errors.size, float(errors.mean()), float(np.abs(errors).mean()), float(np.sqrt(np.mean(errors**2))))
+    return Scores(errors.size, float(errors.mean()), float(np.abs(errors).mean()), root_mean_square(errors))
+
+
+def root_mean_square(values: Array) -> float:
+    """Of the finite values; NaN when there is none."""
+    known = values[np.isfinite(values)]
+    return float(np.sqrt(np.mean(np.square(known), dtype=float))) if known.size else np.nan
 
 
 def log_scores(stations: Stations, left_out: Array, feedback: Feedback) -> Scores:

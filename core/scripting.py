@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from .adjustments import Bounded
@@ -54,10 +53,7 @@ def make_map(
     Without ``terrain`` the map is made without height. Without ``grid`` it lies round the stations.
     """
     sites = stations.sites
-    if terrain is None:
-        stations = replace(stations, sites=sites.without_height())
-    else:
-        stations = complete_heights(stations, terrain, feedback)
+    stations = stations.without_height() if terrain is None else complete_heights(stations, terrain, feedback)
     if grid is None:
         dem = None if terrain is None else terrain.grid
         grid = choose_grid(sites.lon_deg, sites.lat_deg, dem.crs if dem else WGS84, dem=dem)

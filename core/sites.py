@@ -47,6 +47,11 @@ class Sites:
             self._xyz = unit_vectors(self.lon_deg, self.lat_deg)
         return self._xyz
 
+    @property
+    def heights_m(self) -> Array:
+        """``elevation_m``, all NaN where that is None."""
+        return np.full(len(self), np.nan) if self.elevation_m is None else self.elevation_m
+
     def take(self, index: Array | slice) -> Sites:
         """The sites at these positions, or where this mask is true."""
         elevation_m, covariates, xyz = (
@@ -97,6 +102,9 @@ class Stations:
         """The stations at these positions, or where this mask is true."""
         names = None if self.names is None else self.names[index]
         return replace(self, sites=self.sites.take(index), values=self.values[index], ids=self.ids[index], names=names)
+
+    def without_height(self) -> Stations:
+        return replace(self, sites=self.sites.without_height())
 
     def column(self, number: int) -> Stations:
         """The stations that have a value in one column, with that column alone."""

@@ -52,3 +52,8 @@ def longitude_span(lon_deg: Array) -> tuple[float, float]:
     if widest == len(lon) - 1:
         return float(lon[0]), float(lon[-1])
     return float(lon[widest + 1]), float(lon[widest] + 360.0)
+
+
+def unbroken_deg(lon_deg: Array) -> Array:
+    """The same longitudes within their narrowest range, so that a network across 180° stays in one piece."""
+    return wrap_deg(lon_deg, longitude_span(lon_deg)[0] - 1e-9)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ...core.errors import IsoclimeError
@@ -111,7 +110,7 @@ def read_network(given: Given, terrain: Terrain | None, fields: Sequence[str]) -
     stations = listed_stations(given, fields)
     if wants_height(given):
         return complete_heights(stations, terrain, given.feedback)
-    return replace(stations, sites=stations.sites.without_height())
+    return stations.without_height()
 
 
 def read_distance(given: Given, terrain: Terrain | None) -> Distance:

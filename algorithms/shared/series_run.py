@@ -105,8 +105,7 @@ class SeriesRun:
 
     def _table(self, targets: Targets, runner: Runner, feedback: Feedback) -> Features:
         """Points with a height are estimated with it, and the others without."""
-        heights_m, rows = targets.sites.elevation_m, np.flatnonzero(targets.located)
-        known = np.zeros(len(rows), dtype=bool) if heights_m is None else np.isfinite(heights_m)
+        known, rows = np.isfinite(targets.sites.heights_m), np.flatnonzero(targets.located)
         if self._has_heights() and not known.all():
             who = f"{counted(int((~known).sum()), 'point')} of TARGETS"
             feedback.warn(f"Estimated without height, which they lack: {who} ({listed(targets.ids[rows[~known]])}).")

@@ -74,7 +74,7 @@ class SurfaceRun:
         if self._given.has(*MAP_OUTPUTS) or (self._given.has("OUTPUT_REPORT") and self._targets is None):
             self._feedback.warn("Without a DEM, the map is made and scored without height.")
             return False
-        if self._targets is not None and not _known_heights(self._targets).any():
+        if self._targets is not None and not np.isfinite(self._targets.sites.heights_m).any():
             self._feedback.warn("TARGETS have no heights and there is no DEM, so they are estimated without height.")
             return False
         return True
@@ -84,7 +84,7 @@ class SurfaceRun:
         if with_height:
             stations = complete_heights(stations, self._ground.terrain, feedback)
         else:
-            stations = replace(stations, sites=stations.sites.without_height())
+            stations = stations.without_height()
         has_height = stations.sites.elevation_m is not None
         ground = self._ground if has_height else self._ground.without_terrain()
         estimator = self._estimator(stations, ground).fit(stations, feedback)
@@ -96,7 +96,7 @@ class SurfaceRun:
         if given["LAPSE_RATE"]:
             # Values reduced to sea level know no bounds.
             variables = tuple(replace(v, lower=-np.inf, upper=np.inf) for v in variables)
-        seen = replace(stations, sites=stations.sites.without_height()) if hides_height else stations
+        seen = stations.without_height() if hides_height else stations
         estimator = self._algorithm.estimator(
             given, MapInputs(seen, None if hides_height else ground.terrain, variables)
         )
@@ -109,7 +109,7 @@ class SurfaceRun:
 
     def _points(self, targets: Targets, surface: Surface, with_height: bool, feedback: Feedback) -> Features:
         """Points with a height are estimated with it, and the others without, whichever the main fit did."""
-        known = _known_heights(targets) & self._uses_height
+        known = np.isfinite(targets.sites.heights_m) & self._uses_height
         columns: dict[str, np.ndarray] = {}
         for use_height, rows in ((True, known), (False, ~known)):
             if not rows.any():
@@ -143,8 +143,3 @@ class SurfaceRun:
         self._given.titles.update({f"OUTPUT_{key}": f"{name} {ending}" for key, ending in endings.items()})
         self._given.titles.update(OUTPUT=name, OUTPUT_POINTS=f"{name} at points")
         self._given.hints.update(variable=self._variables[0].name, field=fields[0])
-
-
-def _known_heights(targets: Targets) -> np.ndarray:
-    heights_m = targets.sites.elevation_m
-    return np.zeros(len(targets.sites), dtype=bool) if heights_m is None else np.isfinite(heights_m)

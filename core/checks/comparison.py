@@ -52,7 +52,7 @@ class Comparison:
             for method, scores in self.ranking(column)
         ]
         kinds = {"field": object, "method": object, "n": int, "bias": float, "mae": float, "rmse": float}
-        return Features({name: np.array(cells, dtype=kind) for (name, kind), cells in zip(kinds.items(), zip(*rows))})
+        return Features.from_rows(rows, kinds)
 
 
 def compare(
@@ -84,7 +84,7 @@ def _cross_validate(stations: Stations, method: Method, folds: Array | None, fee
         return method.build().fit(stations, feedback.part(0, 0.8)).leave_one_out(feedback.part(0.8, 1)).value
     estimates, count = np.full(stations.values.shape, np.nan), folds.max() + 1
     for fold in range(count):
-        withheld, own = folds == fold, feedback.part(fold / count, (fold + 1) / count)
+        withheld, own = folds == fold, feedback.share(fold, count)
         estimator = method.build().fit(stations.take(~withheld), own)
         estimates[withheld] = estimator.predict(stations.sites.take(withheld), feedback=own).value
         own.progress(1)

@@ -26,9 +26,7 @@ def check_stations(
         feedback.info("Without a DEM, heights are checked only through the values.")
     heights_m = _best_heights(stations, relief)
     columns = [
-        ColumnCheck(
-            stations, heights_m, column, variable, feedback.part(column / len(variables), (column + 1) / len(variables))
-        )
+        ColumnCheck(stations, heights_m, column, variable, feedback.share(column, len(variables)))
         for column, variable in enumerate(variables)
     ]
     findings = [] if relief is None else height_findings(stations, relief, columns, feedback)
@@ -50,7 +48,7 @@ def check_stations(
 def _best_heights(stations: Stations, relief: Relief | None) -> Array:
     """Stated heights, else the DEM's, else the network's usual one."""
     sites = stations.sites
-    heights_m = np.full(len(sites), np.nan) if sites.elevation_m is None else sites.elevation_m
+    heights_m = sites.heights_m
     if relief is not None:
         heights_m = np.where(np.isnan(heights_m), relief.terrain.height.at(sites.lon_deg, sites.lat_deg), heights_m)
     known = np.isfinite(heights_m)

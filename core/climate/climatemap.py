@@ -67,13 +67,14 @@ class ClimateMap:
 
         def fit_column(number: int) -> Column:
             parameters = None if self.parameters is None else self.parameters[number]
-            part = feedback.part(0.1 + 0.9 * number / count, 0.1 + 0.9 * (number + 1) / count)
-            column = Column(ordered.column(number), variables[number], self.relief_, parameters, room, part)
+            part = feedback.part(0.1, 1.0).share(number, count)
+            column = Column(
+                ordered.column(number), variables[number], self.relief_, parameters, KEPT_BYTES // count, part
+            )
             if self.exact:
                 column.honour_stations(part.part(1.0, 1.0))
             return column
 
-        room = KEPT_BYTES // max(count, 1)
         with single_threaded_blas():
             self.columns_ = list(map_blocks(fit_column, range(count), feedback.part(0.1, 1.0)))
             self.findings_ = [Findings(column) for column in self.columns_]
@@ -154,7 +155,7 @@ class ClimateMap:
     def _usable(self, sites: Sites) -> Array:
         usable, known = np.ones(len(sites), dtype=bool), self.stations_.sites
         if self.with_height_:
-            usable &= False if sites.elevation_m is None else np.isfinite(sites.elevation_m)
+            usable &= np.isfinite(sites.heights_m)
         if known.covariates is not None:
             usable &= False if sites.covariates is None else np.isfinite(sites.covariates).all(axis=1)
         return usable

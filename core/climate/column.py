@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..feedback import SILENT, Feedback
 from ..kriging.patches import solve
 from ..kriging.problem import Problem
-from ..kriging.system import System
+from ..kriging.system import PATCH_ROUNDING
 from ..sites import Estimate, Stations
 from ..variables import Variable
 from .calibration import Calibration
@@ -91,17 +91,17 @@ class Column:
         )
         distrust = Distrust(places.xyz, self.values)
         for turn in range(_DISTRUST_ROUNDS):
-            part = feedback.part(turn / _DISTRUST_ROUNDS, (turn + 1) / _DISTRUST_ROUNDS)
+            part = feedback.share(turn, _DISTRUST_ROUNDS)
             self.distrust = distrust.variance
             noisier = replace(problem, noise=noise + self.distrust)
-            self.solver = solve(noisier, part.part(0.0, 0.2), _PATCH_SIZE, _EXACT_UP_TO, self._kept_bytes)
+            # A patch's rounding is harmless beside the noise, and lets a small network map twice as fast.
+            self.solver = solve(
+                noisier, part.part(0.0, 0.2), _PATCH_SIZE, _EXACT_UP_TO, self._kept_bytes, rounding=PATCH_ROUNDING
+            )
             mean, variance = self.solver.leave_one_out(part.part(0.2, 1.0))
             self.misses, self.variances = self.values - mean[:, 0], np.asarray(variance)[:, 0] + noise
             if not distrust.revise(self.misses, self.variances):
                 break
-        if isinstance(self.solver, System):
-            # With its trend given, a system allows a patch's rounding, 1e-4 of the spread, and maps twice as fast.
-            self.solver = System(self.solver.problem, self.solver.coefficients)
 
     def _calibrate(self) -> Estimate:
         """Learn from the left-out misses how large the errors are, and return the left-out estimates."""

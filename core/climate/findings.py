@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Array
 from ..feedback import Feedback
 from ..kriging.subsets import spread_sample
+from ..scores import root_mean_square
 from ..variables import PRECIPITATION, STANDARD_LAPSE_K_PER_KM, TEMPERATURE
 from ..wording import counted, listed
 from .column import Column
@@ -34,7 +35,7 @@ class Findings:
 
     @property
     def rmse(self) -> float:
-        return _root_mean_square(self._left_out.value - self._observed)
+        return root_mean_square(self._left_out.value - self._observed)
 
     @property
     def noise(self) -> float:
@@ -79,7 +80,7 @@ class Findings:
             rows[predictors.groups[key], number + 1] = 0
         heights_km = column.setting.heights_km
         values = self._values(rows, None if heights_km is None else heights_km[self._sample])
-        sizes = zip(predictors.extras.values(), map(_root_mean_square, values[1:] - values[0]))
+        sizes = zip(predictors.extras.values(), map(root_mean_square, values[1:] - values[0]))
         return {words: size for words, size in sorted(sizes, key=lambda pair: -pair[1]) if size > _MATTERS * self.rmse}
 
     def sentences(self) -> str:
@@ -178,11 +179,6 @@ class Findings:
         xyz = np.tile(column.stations.sites.xyz[self._sample], (rows.shape[1], 1))
         wanted = column.model.places(xyz, rows.reshape(len(rows), -1), column.theta)
         return column.scale.median(column.solver.predict(wanted).mean.reshape(rows.shape[1:]), heights_km)
-
-
-def _root_mean_square(values: Array) -> float:
-    known = values[np.isfinite(values)]
-    return float(np.sqrt(np.mean(known**2))) if known.size else np.nan
 
 
 def _rounded(number: float) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 from shapely.geometry import box
 
+from ..cancelling import cancellable
 from ..errors import IsoclimeError
 from ..feedback import Feedback
 from ..grid import Extent, Grid
@@ -16,7 +17,6 @@ from ..projection import projection, same_crs
 from ..rasters.raster import Raster
 from ..wording import counted
 from .arcs import Arcs
-from .cancelling import cancellable
 from .chart import Chart, ProjectedChart
 from .clipping import Clip
 from .lattice import Lattice

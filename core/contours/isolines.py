@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
-
-import numpy as np
 
 from ..errors import IsoclimeError
 from ..feedback import SILENT, Feedback
@@ -21,6 +19,8 @@ from .levels import Levels
 
 Row = tuple[Any, ...]
 
+_LINE_COLUMNS = {"field": object, "level": float}
+_BAND_COLUMNS = {"field": object, "lower": float, "upper": float}
 # A second estimate is held in memory. On a finer map than this, the edge's cells are too small to be seen anyway.
 _MOST_CELLS_ESTIMATED = 16_000_000
 
@@ -60,17 +60,17 @@ def trace(
     line_rows: list[Row] = []
     band_rows: list[Row] = []
     for done, (field, band) in enumerate(fields.items()):
-        part = feedback.part(done / len(fields), (done + 1) / len(fields))
+        part = feedback.share(done, len(fields))
         nodes = drawing.nodes(band)
         limits = _limits(field, nodes.value_range(part.part(0, 0.1)), levels, mask is not None, feedback)
         if not limits:
             continue
         drawn = drawing.draw(nodes, limits[1:-1], limits[-1] - limits[0], lines, bands, part.part(0.1, 1))
-        line_rows += [(line, field, level) for level, found in zip(limits[1:], drawn[0]) for line in found]
-        band_rows += [(shape, field, *ends) for shape, *ends in zip(drawn[1], limits, limits[1:]) if not shape.is_empty]
+        line_rows += [(field, level, line) for level, found in zip(limits[1:], drawn[0]) for line in found]
+        band_rows += [(field, *ends, shape) for shape, *ends in zip(drawn[1], limits, limits[1:]) if not shape.is_empty]
     return (
-        _features(line_rows, "line", ["level"], crs) if lines else None,
-        _features(band_rows, "polygon", ["lower", "upper"], crs) if bands else None,
+        Features.from_rows(line_rows, _LINE_COLUMNS, "line", crs) if lines else None,
+        Features.from_rows(band_rows, _BAND_COLUMNS, "polygon", crs) if bands else None,
     )
 
 
@@ -105,9 +105,3 @@ def _limits(
             + (f" There is no contour at {listed(unused)}." if unused else "")
         )
     return [lowest, *inner, highest]
-
-
-def _features(rows: Sequence[Row], geometry: str, numbers: Sequence[str], crs: str) -> Features:
-    columns = {"field": np.array([row[1] for row in rows], dtype=object)}
-    columns |= {name: np.array([row[2 + at] for row in rows], dtype=float) for at, name in enumerate(numbers)}
-    return Features(columns, geometry, [row[0] for row in rows], crs)

@@ -59,7 +59,7 @@ class Nodes:
         count = len(self._spans)
         for done, (start, stop) in enumerate(self._spans):
             feedback.progress(done / count)
-            yield self._strip(start, stop), feedback.part(done / count, (done + 1) / count)
+            yield self._strip(start, stop), feedback.share(done, count)
 
     def _strip(self, start: int, stop: int) -> Strip:
         cells, nodes = self._cells(start, stop, _HALO), np.ix_(*self._nodes_in_cells(start, stop, _HALO))

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import ramps
 from ..feedback import Feedback
 from ..reports.page import Page, literal
 from ..tables.table import Features
@@ -60,8 +61,8 @@ def add_curves(page: Page, fields: Sequence[str], curves: Sequence[Curve], dista
 
 def _draw_curve(axes: Any, field: str, curve: Curve, distance_name: str) -> None:
     firm = curve.n >= _FEWEST_DRAWN
-    axes.axhline(0, color="#ccd4dc", linewidth=1)
-    for label, values, colour in (("RMSE", curve.rmse, "#23527c"), ("bias", curve.bias, "#e69f00")):
+    axes.axhline(0, color=ramps.PALE, linewidth=1)
+    for label, values, colour in (("RMSE", curve.rmse, ramps.NAVY), ("bias", curve.bias, ramps.ORANGE)):
         axes.plot(curve.distance_km[firm], values[firm], "o-", color=colour, markersize=3, label=label)
         axes.plot(curve.distance_km[~firm], values[~firm], "o", color=colour, markersize=3, fillstyle="none")
     axes.set(xscale="log", xlabel=f"distance {distance_name} (km)", title=literal(field))

@@ -58,7 +58,7 @@ def error_by_distance(
     curves: dict[int, Curve] = {}
     found = networks(stations, distances)
     for number, network in enumerate(found):
-        part = feedback.part(number / len(found), (number + 1) / len(found))
+        part = feedback.share(number, len(found))
         curves.update(zip(network.columns, ring_curves(network, most, part)))
     for column, field in enumerate(stations.fields):
         if column not in curves or len(curves[column].n) == 0:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
@@ -103,7 +103,7 @@ class WeightedMean:
     def leave_one_out(self, feedback: Feedback = SILENT) -> Estimate:
         value = np.full(self.stations_.values.shape, np.nan)
         for number, network in enumerate(self.networks_):
-            part = feedback.part(number / len(self.networks_), (number + 1) / len(self.networks_))
+            part = feedback.share(number, len(self.networks_))
             value[np.ix_(network.rows, network.columns)] = self._left_out(network, None, part)[0].T
         value = self._complete(Estimate(value), self.stations_.sites, self.stations_).value
         return Estimate(np.where(np.isfinite(self.stations_.values), value, np.nan))
@@ -187,6 +187,6 @@ class WeightedMean:
     def _without_height(self, feedback: Feedback) -> WeightedMean:
         with self._lock:
             if self._level is None:
-                level = replace(self.stations_, sites=self.stations_.sites.without_height())
+                level = self.stations_.without_height()
                 self._level = copy.copy(self).fit(level, feedback.quiet().part(0, 0))
             return self._level

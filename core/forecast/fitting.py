@@ -160,7 +160,7 @@ def _cross_validate(series: Series, codes: Array, types: int, feedback: Feedback
     fold = (days.cumsum() - 1) // min(_BLOCK_DAYS, int(days.sum()) // FOLDS) % FOLDS
     scores = Scores(len(series.ids), types)
     for number in range(FOLDS):
-        part, held = feedback.part(number / FOLDS, (number + 1) / FOLDS), days & (fold == number)
+        part, held = feedback.share(number, FOLDS), days & (fold == number)
         usable = np.flatnonzero(_usable(series, days & ~held, FEWEST_DAYS // 2))
         if not len(usable):
             continue

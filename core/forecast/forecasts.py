@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..scores import Z_90
+from ..scores import Z_90, root_mean_square
 from ..tables.table import Features
 from .model import ForecastModel
 
@@ -55,5 +55,5 @@ class Forecasts:
             if scored.any():
                 miss, error = miss[scored], self.error[:, :, ahead][scored]
                 inside = (np.abs(miss) <= Z_90 * error).mean()
-                rows.append((ahead + 1, len(miss), miss.mean(), np.sqrt((miss**2).mean()), inside))
+                rows.append((ahead + 1, len(miss), miss.mean(), root_mean_square(miss), inside))
         return rows

@@ -16,6 +16,7 @@ from ..gravity import Gravity
 from ..gridding import Surface
 from ..ground import Ground
 from ..heights import complete_heights
+from ..scores import root_mean_square
 from ..sites import Stations
 from ..terrain import Terrain
 from ..variables import STANDARD_LAPSE_K_PER_KM, TEMPERATURE
@@ -55,14 +56,14 @@ def forecast_surface(stations: Stations, terrain: Terrain | None, feedback: Feed
     """The automatic climate map of the forecasts. It logs what interpolation adds to the error."""
     if terrain is None:
         feedback.warn("Without a DEM, the map is made without height.")
-        stations = replace(stations, sites=stations.sites.without_height())
+        stations = stations.without_height()
     else:
         stations = complete_heights(stations, terrain, feedback)
     estimator = _estimator(stations, terrain, feedback).fit(stations, feedback.part(0, 0.9))
     misses = estimator.leave_one_out(feedback.part(0.9, 1)).value - stations.values
     if np.isfinite(misses).any():
         feedback.info(
-            f"Between stations the map adds an error of about {np.sqrt(np.nanmean(misses**2)):.1f} (leave-one-out "
+            f"Between stations the map adds an error of about {root_mean_square(misses):.1f} (leave-one-out "
             "RMSE) to that of the forecast itself."
         )
     return Surface(estimator, stations.fields, Ground(terrain))

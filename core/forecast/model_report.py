@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import ramps
 from ..blocks import slices
 from ..feedback import SILENT, Feedback
 from ..reports.page import Page, literal
@@ -20,7 +21,7 @@ from .season import name_months
 
 _MOST_VARIOGRAMS = 48
 _PANELS = (3, 4)
-_COLOURS = ("#23527c", "#e69f00", "#c8401e", "#55626f", "#009e73")
+_COLOURS = (ramps.NAVY, ramps.ORANGE, ramps.RED, ramps.SLATE, ramps.GREEN)
 _SUBSCRIPTS = str.maketrans("-01234", "₋₀₁₂₃₄")
 
 
@@ -125,7 +126,7 @@ def _draw_frequencies(scores: Scores, figure: Any) -> None:
         axes.plot(errors, 100 * shares, style, color=colour, label=name)
     axes.set(xlabel="Absolute error", ylabel="% of the days", ylim=(0, 100))
     axes.set_xlim(left=0)
-    axes.grid(color="#e3e8ed")
+    axes.grid(color=ramps.FAINT)
     axes.legend(loc="lower right")
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import ramps
 from ..feedback import SILENT, Feedback
 from ..reports.page import Page, literal
 from ..wording import counted, listed
@@ -72,7 +73,7 @@ def _draw_tree(figure: Any, regions: Regions) -> None:
         leaf_rotation=90,
         leaf_font_size=9 if size < 50 else 7,
         leaf_label_func=label,
-        link_color_func=lambda node: _colour(region[node]) if region[node] else "#55626f",
+        link_color_func=lambda node: _colour(region[node]) if region[node] else ramps.SLATE,
     )
     if 1 < regions.count < size:
         axes.axhline(tree[size - regions.count - 1 : size - regions.count + 1, 2].mean(), color="k", ls="--", lw=0.8)

@@ -51,8 +51,9 @@ class Drift:
     def _lapsed(self, sites: Sites) -> Array | float:
         if not self.lapse_per_km.any():
             return 0.0
-        heights_m = np.full(len(sites), np.nan) if sites.elevation_m is None else sites.elevation_m
-        return np.where(self.lapse_per_km != 0, (heights_m[:, None] - self._level_m) / 1000 * self.lapse_per_km, 0.0)
+        return np.where(
+            self.lapse_per_km != 0, (sites.heights_m[:, None] - self._level_m) / 1000 * self.lapse_per_km, 0.0
+        )
 
 
 def regression_shift(trend: Array, residuals: Array) -> Array:

@@ -63,7 +63,7 @@ class Kriging:
             models = self._learn(stations, variables, feedback.part(0, 0.8))
             solvers = sum(len(model.groups()) for model in models)
             for number, model in enumerate(models):
-                model.factor(1 / solvers, feedback.part(0.8, 1).part(number / len(models), (number + 1) / len(models)))
+                model.factor(1 / solvers, feedback.part(0.8, 1).share(number, len(models)))
         self._stations, self._models = stations, models
         homes = {column: (model, own) for model in models for own, column in enumerate(model.network.columns)}
         self._homes = [homes[column] for column in range(len(fields))]
@@ -88,7 +88,7 @@ class Kriging:
         """The trend is estimated anew without each station; the variogram is that of all stations."""
         result = np.full((2, *self._stations.values.shape), np.nan)
         for number, model in enumerate(self._models):
-            part = feedback.part(number / len(self._models), (number + 1) / len(self._models))
+            part = feedback.share(number, len(self._models))
             rows, columns = model.network.rows, model.network.columns
             result[:, rows[:, None], columns] = model.leave_one_out(self._stations.sites.take(rows), part)
         result[:, np.isnan(result[0]) | ~np.isfinite(self._stations.values)] = np.nan
@@ -123,6 +123,6 @@ class Kriging:
         for number, network in enumerate(found):
             remarks.check_network(network, stations.fields, self.settings)
             own = [variables[column] for column in network.columns]
-            part = feedback.part(number / len(found), (number + 1) / len(found))
+            part = feedback.share(number, len(found))
             models.append(Model(network, own, stations.covariate_names, self.settings_, part))
         return models

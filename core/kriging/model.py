@@ -86,7 +86,7 @@ class Model:
         """Values and standard errors at ``sites``, those of the network's rows, each without its spot."""
         value, variance = np.full((2, *self.residuals.shape), np.nan)
         for number, (group, solver) in enumerate(self.solvers):
-            part = feedback.part(number / len(self.solvers), (number + 1) / len(self.solvers))
+            part = feedback.share(number, len(self.solvers))
             if self._settings.method == "regression" and self.trend.names:
                 value[:, group], variance[:, group] = self._regression_left_out(group, part)
             else:

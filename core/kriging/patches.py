@@ -14,7 +14,7 @@ from .coefficients import OVERVIEW, network_trend
 from .cover import Cover
 from .groups import Groups
 from .problem import Places, Prediction, Problem
-from .system import MANY_PLACES, System
+from .system import EXACT_ROUNDING, MANY_PLACES, PATCH_ROUNDING, System
 
 PATCH_SIZE = 96
 EXACT_UP_TO = 400
@@ -34,14 +34,15 @@ def solve(
     exact_up_to: int = EXACT_UP_TO,
     kept_bytes: int = KEPT_BYTES,
     blur: float = 0.0,
+    rounding: float = EXACT_ROUNDING,
 ) -> System | Patches:
     """One exact system for a small network, else patches. The cost of a place grows with the square of either size.
 
     ``blur`` is for a field that varies less between neighbouring stations than their noise does, and for stations
-    without twins: the chord of the unit sphere below which tiles need not shrink.
+    without twins: the chord of the unit sphere below which tiles need not shrink. ``rounding`` is the exact system's.
     """
     if len(problem) <= max(exact_up_to, patch_size):
-        return System(problem)
+        return System(problem, rounding=rounding)
     return Patches(problem, feedback, patch_size, kept_bytes, blur)
 
 
@@ -137,7 +138,7 @@ class Patches:
             if tile in self._kept:
                 self._kept.move_to_end(tile)
                 return self._kept[tile]
-        patch = System(self._groups.problem.take(self._members[tile]), self.coefficients)
+        patch = System(self._groups.problem.take(self._members[tile]), self.coefficients, rounding=PATCH_ROUNDING)
         with self._lock:
             if self._kept.setdefault(tile, patch) is patch:
                 self._room -= patch.nbytes

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from .. import ramps
 from ..feedback import Feedback
 from ..reports.page import Page, literal
 from ..tables.table import Features
@@ -105,13 +106,13 @@ def _draw(canvas: Any, panels: Sequence[Panel], down: int, across: int) -> None:
     for number, (field, fitted, sample) in enumerate(panels):
         axes = canvas.add_subplot(down, across, number + 1)
         distance_km = np.linspace(0, 1.04 * (sample.distance_km.max(initial=0) or fitted.range_km), 200)
-        axes.plot(distance_km, fitted(distance_km), color="#c8401e")
+        axes.plot(distance_km, fitted(distance_km), color=ramps.RED)
         area = 8 + 50 * sample.pairs / sample.pairs.max(initial=1)
-        axes.scatter(sample.distance_km, sample.semivariance, area, color="#23527c", zorder=3)
+        axes.scatter(sample.distance_km, sample.semivariance, area, color=ramps.NAVY, zorder=3)
         axes.set_xlim(0, distance_km[-1])
         axes.set_ylim(0, 1.08 * max(sample.semivariance.max(initial=0), fitted(distance_km[-1])) or 1)
         axes.set_title(literal(field), fontsize=10)
-        axes.grid(color="#e3e8ed")
+        axes.grid(color=ramps.FAINT)
         if number % across == 0:
             axes.set_ylabel("Semivariance")
         if number >= len(panels) - across:

@@ -20,7 +20,7 @@ _LEAST_CHUNK = 256
 # Fewer places than this gain nothing from single precision.
 MANY_PLACES = 4096
 # Rounding allowed in an estimate, as a share of the values' spread. A patch is an approximation anyway.
-_IN_EXACT, _IN_PATCH = 1e-5, 1e-4
+EXACT_ROUNDING, PATCH_ROUNDING = 1e-5, 1e-4
 _SINGLE = float(np.finfo(np.float32).eps)
 
 
@@ -30,7 +30,13 @@ class System:
     ``coefficients`` are estimated from these stations, unless they are given because a larger network knows better.
     """
 
-    def __init__(self, problem: Problem, coefficients: Coefficients | None = None, feedback: Feedback = SILENT) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        coefficients: Coefficients | None = None,
+        feedback: Feedback = SILENT,
+        rounding: float = EXACT_ROUNDING,
+    ) -> None:
         self.problem = problem
         self._inverse = inverse = Inverse(problem, feedback)
         feedback.check()
@@ -41,7 +47,7 @@ class System:
         self._root: Array = self.coefficients.root[: len(inverse.gain) if _alike(self.coefficients.root) else None]
         self._trend_dual: Array = matmul(inverse.times(trend[None]), self._root)
         self._diagonal: Array = inverse.diagonal()
-        self._single_suffices: bool = self._rounding_is_harmless(residuals, _IN_PATCH if coefficients else _IN_EXACT)
+        self._single_suffices: bool = self._rounding_is_harmless(residuals, rounding)
         self._products: dict[Any, Products] = {}
 
     @property

@@ -21,7 +21,7 @@ def features_km(sites: Sites, settings: Settings) -> Array:
     """Points whose distances are the chord through the globe, lengthened by the scaled axes."""
     axes = [*(sites.xyz.T * EARTH_RADIUS_KM)]
     if settings.height_scale:
-        axes.append(_heights_m(sites) * (settings.height_scale / 1000))
+        axes.append(sites.heights_m * (settings.height_scale / 1000))
     if settings.latitude_scale:
         axes.append(sites.lat_deg * (settings.latitude_scale * KM_PER_DEGREE))
     return np.stack(axes).T
@@ -39,7 +39,7 @@ class Trend:
         choice = _choice(sites, settings)
         self._constant = settings.method != "simple"
         self._height = choice in ("height", "height_position")
-        self.lacks_relief = self._height and not _has_relief(_heights_m(sites), values)
+        self.lacks_relief = self._height and not _has_relief(sites.heights_m, values)
         self._height &= not self.lacks_relief
         self._axes = _main_axes(sites.xyz) if choice in ("position", "height_position") else np.zeros((3, 0))
         self._covariates = 0 if sites.covariates is None or not settings.has_trend else sites.covariates.shape[1]
@@ -72,16 +72,12 @@ class Trend:
         return columns.T
 
     def _raw(self, sites: Sites) -> Array:
-        terms = [_heights_m(sites)[None]] if self._height else []
+        terms = [sites.heights_m[None]] if self._height else []
         terms.append(self._axes.T @ sites.xyz.T)
         if self._covariates:
             known = sites.covariates
             terms.append(np.full((self._covariates, len(sites)), np.nan) if known is None else known.T)
         return np.concatenate(terms)
-
-
-def _heights_m(sites: Sites) -> Array:
-    return np.full(len(sites), np.nan) if sites.elevation_m is None else sites.elevation_m
 
 
 def _choice(sites: Sites, settings: Settings) -> str | None:

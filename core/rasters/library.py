@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 from ..errors import IsoclimeError
@@ -52,3 +53,7 @@ def gdal_errors(what: str, remedy: str) -> Iterator[None]:
         gdal.PopErrorHandler()
     if failures:
         raise IsoclimeError(f"{what}: {failures[0].rstrip('.')}. {remedy}")
+
+
+def write_errors(path: Path) -> AbstractContextManager[None]:
+    return gdal_errors(f"'{path.name}' cannot be written", "Check the free space, or choose a .tif file.")

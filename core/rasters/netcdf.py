@@ -6,7 +6,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Mapping
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from ... import __version__
 from ..arrays import Array
 from ..errors import IsoclimeError
 from ..grid import Grid, Window
-from .library import gdal_errors, import_gdal
+from .library import import_gdal, write_errors
 from .writing import NODATA, check_room, grid_wkt
 
 _RESERVED = ("time", "time_bnds", "climatology_bounds", "bnds", "stations", "crs", "lon", "lat", "x", "y")
@@ -64,9 +64,9 @@ class NetcdfWriter:
         check_room(
             self._path, 4 * len(axis.starts) * grid.rows * grid.columns, "a shorter period or a larger CELL_SIZE"
         )
-        with self._errors():
+        with write_errors(self._path):
             self._dataset = driver.CreateMultiDimensional(str(path), [], ["FORMAT=NC4", "CONVENTIONS=CF-1.8"])
-        with self._errors():
+        with write_errors(self._path):
             self._define(grid, axis, variable_name(name), attributes, tile)
             _set(self._root, {"source": f"isoclime {__version__}", **metadata})
 
@@ -74,7 +74,7 @@ class NetcdfWriter:
         """Write (steps, rows, columns), with NaN for no-data."""
         planes = np.where(np.isfinite(values), values, np.float32(NODATA)).astype(np.float32, copy=False)
         start = [first_step, int(window[0].start), int(window[1].start)]
-        with self._errors():
+        with write_errors(self._path):
             _write(self._array, planes, start)
 
     def __enter__(self) -> NetcdfWriter:
@@ -82,7 +82,7 @@ class NetcdfWriter:
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         # The file closes when the last of its objects goes.
-        with suppress(*([IsoclimeError] if failure else [])), self._errors():
+        with suppress(*([IsoclimeError] if failure else [])), write_errors(self._path):
             self._dataset = self._root = self._array = None
 
     def _define(self, grid: Grid, axis: TimeAxis, name: str, attributes: Mapping[str, str], tile: int) -> None:
@@ -135,9 +135,6 @@ class NetcdfWriter:
 
     def _type(self, dtype: Any) -> Any:
         return self._gdal.ExtendedDataType.Create(self._gdal.GetDataTypeByName(np.dtype(dtype).name.capitalize()))
-
-    def _errors(self) -> AbstractContextManager[None]:
-        return gdal_errors(f"'{self._path.name}' cannot be written", "Check the free space, or choose a .tif file.")
 
 
 def variable_name(field: str) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import shutil
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from ... import __version__
 from ..arrays import Array
 from ..errors import IsoclimeError
 from ..grid import Grid, Window
-from .library import gdal_errors, import_gdal
+from .library import import_gdal, write_errors
 from .raster import ArrayRaster
 
 NODATA = -9999.0
@@ -48,7 +48,7 @@ class RasterWriter:
         if len(band_names) > 1 and self._path.suffix.lower() in _ONE_BAND:
             raise IsoclimeError(f"'{self._path.name}' can hold one band, not {len(band_names)}. End its name in .tif.")
         tiles = ["TILED=YES", f"BLOCKXSIZE={tile}", f"BLOCKYSIZE={tile}"] if min(grid.shape) > tile else []
-        with self._errors():
+        with write_errors(self._path):
             self._dataset = self._gdal.GetDriverByName("GTiff").Create(
                 str(self._tiff),
                 grid.columns,
@@ -57,7 +57,7 @@ class RasterWriter:
                 self._gdal.GDT_Float32,
                 [*tiles, "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"],
             )
-        with self._errors():
+        with write_errors(self._path):
             self._dataset.SetGeoTransform(grid.geotransform)
             self._dataset.SetProjection(grid_wkt(grid))
             self._dataset.SetMetadata({"TIFFTAG_SOFTWARE": f"isoclime {__version__}", **(metadata or {})})
@@ -75,7 +75,7 @@ class RasterWriter:
         ranges = self.ranges[first_band : first_band + len(planes)]
         ranges[:, 0] = np.fmin(ranges[:, 0], np.fmin.reduce(planes, axis=(1, 2)))
         ranges[:, 1] = np.fmax(ranges[:, 1], np.fmax.reduce(planes, axis=(1, 2)))
-        with self._errors():
+        with write_errors(self._path):
             for number, plane in enumerate(np.where(np.isfinite(planes), planes, np.float32(NODATA)), first_band + 1):
                 self._dataset.GetRasterBand(number).WriteArray(plane, int(window[1].start), int(window[0].start))
             self._unflushed += planes.size
@@ -90,7 +90,7 @@ class RasterWriter:
         if failure is not None:
             self._abandon()
             return
-        with self._errors():
+        with write_errors(self._path):
             self._dataset.FlushCache()
             if self._driver is not None:
                 self._driver.CreateCopy(str(self._path), self._dataset)
@@ -110,7 +110,7 @@ class RasterWriter:
 
     def _abandon(self) -> None:
         """Closing fills the blocks not yet written; the file is removed anyway, so its faults do not matter."""
-        with suppress(IsoclimeError), self._errors():
+        with suppress(IsoclimeError), write_errors(self._path):
             if hasattr(self._dataset, "MarkSuppressOnClose"):
                 self._dataset.MarkSuppressOnClose()
             self._close()
@@ -121,9 +121,6 @@ class RasterWriter:
         dataset, self._dataset = self._dataset, None
         if hasattr(dataset, "Close"):
             dataset.Close()
-
-    def _errors(self) -> AbstractContextManager[None]:
-        return gdal_errors(f"'{self._path.name}' cannot be written", "Check the free space, or choose a .tif file.")
 
 
 def save_raster(raster: ArrayRaster, path: str | Path, metadata: Mapping[str, str] | None = None) -> None:

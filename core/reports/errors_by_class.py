@@ -5,15 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
+from ..scores import root_mean_square
 from ..sites import Sites
-from ..sphere import longitude_span, wrap_deg
+from ..sphere import unbroken_deg
 
 
 def station_axes(sites: Sites) -> dict[str, Array]:
     """What errors are sorted by, under its axis label."""
     axes = {
         "latitude (°)": sites.lat_deg,
-        "longitude (°)": wrap_deg(sites.lon_deg, longitude_span(sites.lon_deg)[0] - 1e-9),
+        "longitude (°)": unbroken_deg(sites.lon_deg),
     }
     return axes if sites.elevation_m is None else {**axes, "height (m)": sites.elevation_m}
 
@@ -22,9 +23,7 @@ def by_class(along: Array, errors: Array) -> tuple[Array, Array, Array]:
     """Middle, bias and RMSE of up to eight classes of equally many stations. ``errors`` is (stations, columns)."""
     rows = np.flatnonzero(np.isfinite(errors).any(axis=1))
     classes = np.array_split(rows[np.argsort(along[rows], kind="stable")], int(np.clip(len(rows) // 12, 1, 8)))
-    found = [
-        (np.median(along[c]), np.nanmean(errors[c]), np.sqrt(np.nanmean(errors[c] ** 2))) for c in classes if c.size
-    ]
+    found = [(np.median(along[c]), np.nanmean(errors[c]), root_mean_square(errors[c])) for c in classes if c.size]
     middle, bias, rmse = np.array(found).reshape(-1, 3).T
     return middle, bias, rmse
 

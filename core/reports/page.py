@@ -14,6 +14,7 @@ from typing import Any
 
 from ..feedback import SILENT, Feedback
 
+_MOST_ROWS = 5000
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2733; max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
 h1 { font-size: 1.7rem } h2 { font-size: 1.2rem; margin-top: 2.2rem; border-bottom: 1px solid #ccd4dc }
@@ -39,8 +40,11 @@ class Page:
         self._body.append(f"<p>{escape(text)}</p>")
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[Any]], decimals: int = 2) -> None:
-        """Numbers are set right, floats with ``decimals``; NaN is a dash."""
+        """Numbers are set right, floats with ``decimals``; NaN is a dash. A very long table is cut, and says so."""
         cells = [list(row) for row in rows]
+        if len(cells) > _MOST_ROWS:
+            self.paragraph(f"The first {_MOST_ROWS:,} of {len(cells):,} rows.")
+            del cells[_MOST_ROWS:]
         first = cells[0] if cells else [""] * len(header)
         head = "".join(f"<th{_align(cell)}>{escape(text)}</th>" for text, cell in zip(header, first))
         body = "".join(

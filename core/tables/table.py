@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from ..arrays import Array
 
@@ -68,6 +70,16 @@ class Features:
     geometry: str = "none"
     shapes: Array | Sequence[Any] = ()
     crs: str | None = None
+
+    @classmethod
+    def from_rows(
+        cls, rows: Sequence[Sequence[Any]], kinds: Mapping[str, type], geometry: str = "none", crs: str | None = None
+    ) -> Features:
+        """Each row has a cell for each of ``kinds``, a column's name and type, and then its shape, if any."""
+        columns: dict[str, Array] = {
+            name: np.array([row[at] for row in rows], kind) for at, (name, kind) in enumerate(kinds.items())
+        }
+        return cls(columns, geometry, () if geometry == "none" else [row[-1] for row in rows], crs)
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), self.shapes))

@@ -40,8 +40,8 @@ def contours(layer: QgsVectorLayer, hints: Hints) -> None:
         if layer.fields().lookupField("space") < 0:
             return [_rule(_line("#3c3c3c"), "", field)]
         return [
-            _rule(_line("#23527c"), _equals("space", "spherical"), tr("on the sphere")),
-            _rule(_line("#c8401e", "dash"), _equals("space", "planar"), tr("in the plane")),
+            _rule(_line(ramps.NAVY), _equals("space", "spherical"), tr("on the sphere")),
+            _rule(_line(ramps.RED, "dash"), _equals("space", "planar"), tr("in the plane")),
         ]
 
     _draw_each_field(layer, hints, rules)

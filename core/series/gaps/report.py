@@ -7,15 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from ... import ramps
 from ...feedback import SILENT, Feedback
 from ...reports.page import Page, literal
-from ...scores import Z_90
+from ...scores import Z_90, root_mean_square
 from ...wording import counted
 from ..dates import decimal_year
 from .filling import Filled
 from .trial import DRY, Trial
-
-_MOST_ROWS = 5000
 
 
 def gap_report(result: Filled, feedback: Feedback = SILENT) -> Page:
@@ -30,10 +29,8 @@ def gap_report(result: Filled, feedback: Feedback = SILENT) -> Page:
     page.heading("Stations")
     filled, empty = result.filled.sum(axis=0), np.isnan(series.values).sum(axis=0)
     error = np.sqrt(np.nansum(result.error**2, axis=0) / np.where(filled, filled, np.nan))
-    rows = list(zip(series.ids, len(series.dates) - filled - empty, filled, empty, error))
-    if len(rows) > _MOST_ROWS:
-        page.paragraph(f"The first {_MOST_ROWS:,} of {len(rows):,}.")
-    page.table(["Station", "Observed", "Filled", "Left empty", "Typical error of a fill"], rows[:_MOST_ROWS])
+    rows = zip(series.ids, len(series.dates) - filled - empty, filled, empty, error)
+    page.table(["Station", "Observed", "Filled", "Left empty", "Typical error of a fill"], rows)
     return page
 
 
@@ -49,7 +46,7 @@ def _trial(page: Page, trial: Trial, step: str) -> None:
     ]
     misses = [(trial.estimate - trial.observed)[trial.kind == kind] for kind in range(DRY + 1)]
     rows = [
-        (name, len(miss), miss.mean(), np.abs(miss).mean(), np.sqrt(np.mean(miss**2)))
+        (name, len(miss), miss.mean(), np.abs(miss).mean(), root_mean_square(miss))
         for name, miss in zip([*names, "Filled as dry"], misses)
         if len(miss)
     ]
@@ -65,7 +62,7 @@ def _draw_record(result: Filled, figure: Any) -> None:
     state = np.isfinite(series.values[sample]).astype(np.int8) + result.filled[sample]
     first, last = decimal_year(series.dates[[0, -1]])
     extent = (first, last + (1 / 12 if series.step == "month" else 1 / 365), len(series.ids) - 0.5, -0.5)
-    colours = ListedColormap(["white", "#2c7bb6", "#e69f00"])
+    colours = ListedColormap(["white", ramps.BLUE, ramps.ORANGE])
     axes = figure.subplots()
     axes.imshow(state.T, cmap=colours, vmin=0, vmax=2, aspect="auto", interpolation="nearest", extent=extent)
     ticks = np.arange(0, len(series.ids), 1 + len(series.ids) // 25)
@@ -76,7 +73,7 @@ def _draw_record(result: Filled, figure: Any) -> None:
 
 def _draw_trial(trial: Trial, figure: Any) -> None:
     axes, sample = figure.subplots(), np.s_[:: 1 + len(trial.kind) // 20000]
-    axes.plot(trial.observed[sample], trial.estimate[sample], ".", color="#2c7bb6", ms=2, alpha=0.4)
+    axes.plot(trial.observed[sample], trial.estimate[sample], ".", color=ramps.BLUE, ms=2, alpha=0.4)
     ends = [trial.observed[sample].min(), trial.observed[sample].max()]
-    axes.plot(ends, ends, color="#c8401e", lw=1)
+    axes.plot(ends, ends, color=ramps.RED, lw=1)
     axes.set(xlabel="observed", ylabel="filled")

@@ -5,15 +5,15 @@ from __future__ import annotations
 import asyncio
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, Future, wait
+from concurrent.futures import CancelledError, wait
 from contextlib import suppress
 from itertools import islice
 from pkgutil import resolve_name
-from threading import Thread
 from time import monotonic
 from typing import Any
 
 from .... import __version__
+from ...cancelling import started
 from ...errors import IsoclimeError
 from ...feedback import Feedback
 from ...wording import counted
@@ -83,7 +83,7 @@ class Cluster:
             resolve_address(self._address)
             return Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
 
-        outcome = _aside(connect)
+        outcome = started(connect)
         while not wait([outcome], _POLL_SECONDS).done:
             self._feedback.check()
         if outcome.exception() is not None:
@@ -94,7 +94,8 @@ class Cluster:
         return outcome.result()
 
     def _wait(self, call: Callable[[], Any], feedback: Feedback) -> Any:
-        outcome, last_seen = _aside(call), monotonic()
+        """Dask's calls can block for ever, as when a finished result dies with the last worker."""
+        outcome, last_seen = started(call), monotonic()
         census = None
         while not wait([outcome], _POLL_SECONDS).done:
             feedback.check()
@@ -102,7 +103,7 @@ class Cluster:
                 if census.exception() is not None:
                     raise self._lost()
                 last_seen, census = monotonic() if census.result() else last_seen, None
-            census = census or _aside(self._client.nthreads)
+            census = census or started(self._client.nthreads)
             if self._client.status != "running":
                 raise self._lost()
             if monotonic() - last_seen > NO_WORKER_SECONDS:
@@ -131,17 +132,3 @@ class _Task:
 
     def __call__(self) -> Layers:
         return estimate_block(self._block)
-
-
-def _aside(call: Callable[[], Any]) -> Future[Any]:
-    """Dask's calls can block for ever, as when a finished result dies with the last worker. Cancel must not wait."""
-    outcome: Future[Any] = Future()
-
-    def run() -> None:
-        try:
-            outcome.set_result(call())
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    Thread(target=run, daemon=True).start()
-    return outcome

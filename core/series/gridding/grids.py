@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
 from ...blocks import map_blocks, slices, worker_count
-from ...errors import IsoclimeError
 from ...feedback import SILENT, Feedback
 from ...grid import Grid, Window
+from ...gridding import account_for_ground, as_planes
 from ...ground import Ground
 from ...mask import Mask
 from .job import Batch, Job, Runner, run_on_threads
@@ -42,7 +41,7 @@ def write_grids(
         for label, rows, results in job.estimate(tiles.batches(), tuple(paths), runner, feedback):
             number, window, used = label
             for layer, values in results.items():
-                planes = _planes(values, used)
+                planes = as_planes(values, used)
                 for run in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(rows) != 1) + 1):
                     feedback.check()
                     writers[layer].write(window, planes[run[0] : run[-1] + 1], int(rows[run[0]]))
@@ -70,14 +69,7 @@ class _Tiles:
                     yield batch
 
     def account(self) -> None:
-        """Say why cells stayed blank."""
-        if not self._asked:
-            place = "on the map of TARGET_CRS" if self._mask is None else f"inside the mask '{self._mask.name}'"
-            raise IsoclimeError(f"No cell of the grid lies {place}. Check EXTENT, CELL_SIZE and the CRS of each input.")
-        if not self._made:
-            raise IsoclimeError("The grids would be empty: the DEM does not cover them. Check EXTENT and each CRS.")
-        if blank := self._asked - self._made:
-            self._feedback.warn(f"{blank:,} of {self._asked:,} cells are no-data, because the DEM does not cover them.")
+        account_for_ground(self._asked, self._asked - self._made, self._ground, self._mask, self._feedback)
 
     def _batch(self, number: int) -> tuple[Batch | None, int]:
         window: Window = self.windows[number]
@@ -90,11 +82,3 @@ class _Tiles:
         if not len(sites):
             return None, asked
         return Batch((number, window, used), sites, self._trend.at(sites, self._feedback)), asked
-
-
-def _planes(values: Array, used: Array) -> Array:
-    if used.all():
-        return values.reshape(-1, *used.shape)
-    planes = np.full((len(values), *used.shape), np.nan, dtype=np.float32)
-    planes[:, used] = values
-    return planes

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import IsoclimeError
 from ...grid import Grid
 from ...rasters.netcdf import NetcdfWriter, TimeAxis
 from ...rasters.writing import RasterWriter
@@ -48,13 +47,7 @@ def tile_side(job: Job) -> int:
     return _TILE // 2 if len(job.periods.rows) > _MANY_DATES else _TILE
 
 
-def check_ending(path: str) -> None:
-    if Path(path).suffix.lower() not in (".nc", ".tif", ".tiff"):
-        raise IsoclimeError(f"'{Path(path).name}' is in no format that keeps dates. End its name in .nc or .tif.")
-
-
 def open_writer(path: str, layer: str, grid: Grid, job: Job, labels: Labels) -> NetcdfWriter | RasterWriter:
-    check_ending(path)
     periods, model, name = job.periods, job.reports.model, job.reports.series.field
     title = f"{_STEP_WORDS[periods.kind]} {name}"
     title = {"value": title, "error": f"standard error of {title}"}.get(layer, f"{layer} of {title}")

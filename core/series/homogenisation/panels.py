@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ... import ramps
 from ...arrays import Array
 from ...reports.page import literal
 
@@ -37,12 +38,12 @@ def _draw(
         return left + _WIDTH * (np.asarray(year) - years[0]) / (years[-1] + 1 - years[0])
 
     frame = [left, right, right, left, left, right, right], [middle, middle, top, top, bottom, bottom, middle]
-    axes.plot(*frame, color="#ccd4dc", lw=0.8)
+    axes.plot(*frame, color=ramps.PALE, lw=0.8)
     if len(breaks):
-        axes.vlines(x(breaks), bottom, top, "#55626f", "dashed", lw=0.7)
-        axes.plot(x(years + 0.5), middle + before / reach * _HEIGHT / 2, ".-", color="#c8401e", lw=0.9, ms=1.5)
-    axes.plot(x(years + 0.5), middle + after / reach * _HEIGHT / 2, ".-", color="#23527c", lw=0.9, ms=1.5)
-    small = {"fontsize": 7.5, "color": "#55626f"}
+        axes.vlines(x(breaks), bottom, top, ramps.SLATE, "dashed", lw=0.7)
+        axes.plot(x(years + 0.5), middle + before / reach * _HEIGHT / 2, ".-", color=ramps.RED, lw=0.9, ms=1.5)
+    axes.plot(x(years + 0.5), middle + after / reach * _HEIGHT / 2, ".-", color=ramps.NAVY, lw=0.9, ms=1.5)
+    small = {"fontsize": 7.5, "color": ramps.SLATE}
     axes.text(left, top + 0.03, literal(name[:40]), fontsize=9)
     axes.text(left - 0.01, top, f"+{reach:g}", ha="right", va="top", **small)
     axes.text(left - 0.01, bottom, f"-{reach:g}", ha="right", va="bottom", **small)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ... import ramps
 from ...arrays import Array
 from ...feedback import SILENT, Feedback
 from ...reports.page import Page
@@ -17,7 +18,6 @@ from .panels import PANELS_PER_FIGURE, draw_panels
 from .result import Homogenised
 
 _MOST_PANELS = 400
-_MOST_ROWS = 5000
 
 
 def homogenisation_report(result: Homogenised, feedback: Feedback = SILENT) -> Page:
@@ -39,15 +39,15 @@ def homogenisation_report(result: Homogenised, feedback: Feedback = SILENT) -> P
 
 def _draw_network(result: Homogenised, annual: Annual, figure: Any) -> None:
     mean, when, size = figure.subplots(1, 3, gridspec_kw={"width_ratios": [2, 1, 1]})
-    for values, colour, label in ((annual.before, "#c8401e", "before"), (annual.after, "#23527c", "after")):
+    for values, colour, label in ((annual.before, ramps.RED, "before"), (annual.after, ramps.NAVY, "after")):
         counts = np.isfinite(values).sum(axis=0)
         mean.plot(annual.years, np.nansum(values, axis=0) / np.where(counts, counts, np.nan), colour, lw=1, label=label)
     mean.set_ylabel("% of the usual" if result.multiplicative else "anomaly")
     mean.legend(frameon=False)
     years = [decimal_year(found.date) for found in result.breaks]
-    when.hist(years, np.arange(annual.years[0], annual.years[-1] + 2), color="#2c7bb6")
+    when.hist(years, np.arange(annual.years[0], annual.years[-1] + 2), color=ramps.BLUE)
     when.set_ylabel("breaks")
-    size.hist([found.shift for found in result.breaks], 30, color="#2c7bb6")
+    size.hist([found.shift for found in result.breaks], 30, color=ramps.BLUE)
     size.set_xlabel("new / old" if result.multiplicative else "new - old")
 
 
@@ -78,7 +78,7 @@ def _tables(page: Page, result: Homogenised, annual: Annual) -> None:
     page.heading("Breaks")
     if result.breaks:
         rows = ((ids[b.station], str(b.date), b.shift, b.error, "yes" if b.known else "") for b in result.breaks)
-        page.table(["Station", "First date at the new level", "Shift", "Standard error", "Known"], _cut(page, rows))
+        page.table(["Station", "First date at the new level", "Shift", "Standard error", "Known"], rows)
     else:
         page.paragraph("None.")
     page.heading("Stations")
@@ -87,16 +87,7 @@ def _tables(page: Page, result: Homogenised, annual: Annual) -> None:
     status = np.where(result.tested, np.where(table["breaks"] > 0, "adjusted", "no break"), "untested")
     trends = (_trends(annual.years, values) for values in (annual.before, annual.after))
     header = ["Station", "Result", "Breaks", "References", "Best correlation", f"Trend before, {unit}", "Trend after"]
-    page.table(
-        header, _cut(page, zip(ids, status, table["breaks"], table["references"], table["correlation"], *trends))
-    )
-
-
-def _cut(page: Page, rows: Any) -> list[Any]:
-    rows = list(rows)
-    if len(rows) > _MOST_ROWS:
-        page.paragraph(f"The first {_MOST_ROWS:,} of {len(rows):,} rows; the output tables hold them all.")
-    return rows[:_MOST_ROWS]
+    page.table(header, zip(ids, status, table["breaks"], table["references"], table["correlation"], *trends))
 
 
 def _trends(years: Array, values: Array) -> Array:

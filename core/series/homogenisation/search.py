@@ -37,7 +37,7 @@ def search(network: Network, known: list[Array], detect: bool, feedback: Feedbac
     _remove_plainest(network, _unmasked(network, noises), known, feedback.part(0, 0.2))
     rounds = len(_FIRST_PENALTIES) + _LAST_ROUNDS
     for number in range(rounds):
-        part = feedback.part(0.2 + 0.8 * number / rounds, 0.2 + 0.8 * (number + 1) / rounds)
+        part = feedback.part(0.2, 1).share(number, rounds)
         early = number < len(_FIRST_PENALTIES)
         penalty = _FIRST_PENALTIES[number] if early else _penalty(network)
         assumed = _unmasked(network, noises) if early else noises

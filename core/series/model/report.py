@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ... import ramps
 from ...arrays import Array
 from ...feedback import SILENT, Feedback
 from ...reports.page import Page, literal
-from ...sphere import EARTH_RADIUS_KM, longitude_span, wrap_deg
+from ...scores import root_mean_square
+from ...sphere import EARTH_RADIUS_KM, unbroken_deg
 from ...wording import MONTH_NAMES, counted
 from .fitting import Fit
 from .model import SeriesModel
@@ -17,7 +19,6 @@ from .validation import Validation
 
 _MOST_LISTED_STATIONS = 500
 _SCORES = ("Values", "Bias", "MAE", "RMSE", "RMSE in a gap", "Std. deviation", "Representativity", "In 90 % interval")
-_BLUE, _ORANGE = "#2c7bb6", "#e69f00"
 
 
 def series_report(fit: Fit, feedback: Feedback = SILENT) -> Page:
@@ -67,7 +68,7 @@ def _errors(page: Page, fit: Fit) -> None:
 
 
 def _row(name: str, validation: Validation) -> list[Any]:
-    scores, in_gap = validation.scores, float(np.sqrt(np.mean((validation.filled - validation.observed) ** 2)))
+    scores, in_gap = validation.scores, root_mean_square(validation.filled - validation.observed)
     errors = [scores.bias, scores.mae, scores.rmse, in_gap]
     return [name, scores.n, *errors, validation.deviation, validation.representativity, validation.coverage]
 
@@ -97,9 +98,9 @@ def _draw_signal(figure: Any, fit: Fit) -> None:
         signal, counts = np.bincount(year, signal) / sizes, np.bincount(year, counts) / sizes
     top, bottom = figure.subplots(2, sharex=True, gridspec_kw={"height_ratios": (2, 1)})
     top.axhline(float(fit.model.multiplicative), color="grey", linewidth=0.6)
-    top.plot(dates.astype("datetime64[D]"), signal, color=_BLUE)
+    top.plot(dates.astype("datetime64[D]"), signal, color=ramps.BLUE)
     top.set_ylabel(literal(fit.model.field) + (" / normal" if fit.model.multiplicative else " - normal"))
-    bottom.fill_between(dates.astype("datetime64[D]"), counts, step="mid", color=_ORANGE)
+    bottom.fill_between(dates.astype("datetime64[D]"), counts, step="mid", color=ramps.ORANGE)
     bottom.set(ylabel="stations", ylim=(0, None))
 
 
@@ -122,7 +123,7 @@ def _draw_correlations(figure: Any, model: SeriesModel) -> None:
 
 def _draw_stations(figure: Any, model: SeriesModel, stations: Array, rmse: Array, representativity: Array) -> None:
     sites = model.sites.take(stations)
-    lon_deg = wrap_deg(sites.lon_deg, longitude_span(sites.lon_deg)[0] - 1e-9)
+    lon_deg = unbroken_deg(sites.lon_deg)
     panels = (("RMSE", rmse, "YlOrRd"), ("representativity", np.maximum(representativity, 0), "viridis"))
     for axes, (name, values, colours) in zip(figure.subplots(1, 2), panels):
         if np.isnan(values).all():

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array
-from ...scores import Z_90, Scores, score
+from ...scores import Z_90, Scores, root_mean_square, score
 from .formulas import one_less_ratio
 from .model import Statistics
 from .trials import Trials
@@ -47,7 +47,7 @@ class Validation:
 
     @property
     def deviation(self) -> float:
-        return score(self.anomaly, np.zeros(1)).rmse
+        return root_mean_square(self.anomaly)
 
     @property
     def representativity(self) -> float:
