@@ -36,6 +36,6 @@ class ClimateMapAlgorithm(SurfaceAlgorithm):
         return [covariates_input(), Flag("EXACT", "Honour the stations exactly", exact, False, advanced=True)]
 
     def estimator(self, given: Given, inputs: MapInputs) -> Estimator:
-        from ..core.climate import ClimateMap
+        from ..core.climate.climatemap import ClimateMap
 
         return ClimateMap(inputs.terrain, inputs.variables, given["EXACT"])

@@ -53,7 +53,7 @@ class FitForecastModel(Algorithm):
         from ..core.forecast.links import read_day_types, read_representatives
         from ..core.forecast.model_report import model_report
         from ..core.forecast.scores import KNOWN
-        from ..core.tables.series import match_stations
+        from ..core.tables.matching import match_stations
 
         types = read_day_types(given["WEATHER_TYPES"], given.feedback)
         regions = read_representatives(given["REGIONS"]) if given.has("REGIONS") else None

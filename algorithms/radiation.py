@@ -45,7 +45,7 @@ class Radiation(Algorithm):
     def compute(self, given: Given) -> Results:
         from ..core.ground import Ground
         from ..core.point_layers import table_places
-        from ..core.radiation import converted_columns
+        from ..core.solar_columns import converted_columns
         from ..core.tables.columns import column_named
         from ..core.tables.numbers import read_numbers
 

@@ -67,7 +67,7 @@ class SeriesModelAlgorithm(Algorithm):
         from ..core.series.kind import series_variable
         from ..core.series.model.fitting import fit_series_model
         from ..core.series.model.reuse import warn_if_short
-        from ..core.tables.series import match_stations
+        from ..core.tables.matching import match_stations
 
         feedback, terrain = given.feedback, read_terrain(given)
         series = within_period(given, read_series(given))

@@ -49,7 +49,7 @@ class ShepardAlgorithm(SurfaceAlgorithm):
         return wants_height(given)
 
     def estimator(self, given: Given, inputs: MapInputs) -> Estimator:
-        from ..core.shepard import Shepard
+        from ..core.shepard.method import Shepard
 
         distance = read_distance(given, inputs.terrain)
         return Shepard(distance, given["SLOPES"], given["EPSILON"] / 1000, variables=inputs.variables)

@@ -48,7 +48,7 @@ class ThermalRegions(Algorithm):
         from ..core.forecast.fields import extreme_fields
         from ..core.forecast.regions import find_regions
         from ..core.forecast.regions_report import regions_report
-        from ..core.tables.series import match_stations
+        from ..core.tables.matching import match_stations
 
         named = (named_column(given, name) for name in ("TMAX_FIELD", "TMIN_FIELD"))
         high, low = read_several_series(given, list(extreme_fields(list(given["SERIES"].columns), *named)))

@@ -91,7 +91,8 @@ def _read(given: Given, fields: list[str]) -> list[Series]:
 
 
 def _learn(given: Given) -> tuple[TypeModel, SynopticDays]:
-    from ..core.forecast.synoptic import choose_recipe, synoptic_days
+    from ..core.forecast.recipe import choose_recipe
+    from ..core.forecast.synoptic import synoptic_days
     from ..core.forecast.weather_types import learn_types
     from ..core.tables.columns import columns_named
 

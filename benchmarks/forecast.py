@@ -22,7 +22,8 @@ from isoclime.core.forecast.fields import mean_temperature
 from isoclime.core.forecast.fitting import fit_forecast
 from isoclime.core.forecast.issuing import issue_forecasts
 from isoclime.core.forecast.links import DayTypes
-from isoclime.core.forecast.synoptic import choose_recipe, synoptic_days
+from isoclime.core.forecast.recipe import choose_recipe
+from isoclime.core.forecast.synoptic import synoptic_days
 from isoclime.core.forecast.weather_types import assign_types, learn_types
 from isoclime.core.scores import Z_90
 from isoclime.core.tables.reading import read_table

@@ -8,8 +8,9 @@ from benchmarks import data
 from isoclime.core.scores import Z_90
 from isoclime.core.series.gaps.filling import fill_gaps
 from isoclime.core.sphere import arc_km
+from isoclime.core.tables.matching import match_stations
 from isoclime.core.tables.reading import read_table
-from isoclime.core.tables.series import match_stations, several_series
+from isoclime.core.tables.series import several_series
 from isoclime.core.tables.stations import Layout, stations_from_table
 
 FIELDS = ("tmax", "tmin", "precip")

@@ -8,7 +8,7 @@ from benchmarks import ROOT, data
 from isoclime.core.series.homogenisation.history import known_breaks
 from isoclime.core.series.homogenisation.homogenising import homogenise
 from isoclime.core.tables.reading import read_table
-from isoclime.core.tables.series import series_from_table
+from isoclime.core.tables.series import several_series
 
 sys.path.insert(0, str(ROOT / "tests"))
 from support.broken_series import centred_rmse, simulate
@@ -30,8 +30,8 @@ NETWORKS = {
 
 def published():
     table = read_table(data("homogenisation-benchmark/raw.csv.gz"))
-    raw = series_from_table(table, "value")
-    truth = series_from_table(read_table(data("homogenisation-benchmark/truth.csv.gz")), "value")
+    (raw,) = several_series(table, ["value"])
+    (truth,) = several_series(read_table(data("homogenisation-benchmark/truth.csv.gz")), ["value"])
     known = known_breaks(read_table(data("homogenisation-benchmark/breaks.csv")))
     network_of = dict(zip(table.columns["id"], table.columns["network"]))
     networks, apart = np.array([network_of[name] for name in raw.ids]), raw.values.copy()

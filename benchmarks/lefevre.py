@@ -8,7 +8,7 @@ from isoclime.core.feedback import SILENT
 from isoclime.core.gravity import Gravity
 from isoclime.core.rasters.reading import RasterFile
 from isoclime.core.scores import score
-from isoclime.core.shepard import Shepard
+from isoclime.core.shepard.method import Shepard
 from isoclime.core.tables.reading import read_table
 from isoclime.core.tables.stations import Layout, stations_from_table
 from isoclime.core.terrain import Terrain

@@ -36,7 +36,7 @@ def peer_estimates(stations, peer):
 
 def our_estimates(stations, terrain):
     """Estimate, lower and upper end for each station, everything fitted without its fold."""
-    from isoclime.core.climate import ClimateMap
+    from isoclime.core.climate.climatemap import ClimateMap
 
     result = np.empty((3, len(stations)))
     for fold in range(FOLDS):

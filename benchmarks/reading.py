@@ -50,9 +50,9 @@ def write_cases(folder: Path) -> dict[str, Path]:
 def measure(path: str) -> dict[str, float]:
     started = time.process_time()
     from isoclime.core.tables.reading import read_table
-    from isoclime.core.tables.series import series_from_table
+    from isoclime.core.tables.series import several_series
 
-    series = series_from_table(read_table(path), "tmax")
+    (series,) = several_series(read_table(path), ["tmax"])
     seconds = time.process_time() - started
     if np.isfinite(series.values).sum() != STATIONS * DAYS:
         raise SystemExit(f"{path} was misread")

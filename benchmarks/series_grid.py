@@ -27,8 +27,9 @@ from isoclime.core.series.gridding.points import at_points
 from isoclime.core.series.model.fitting import fit_series_model
 from isoclime.core.series.series import Series
 from isoclime.core.sites import Stations
+from isoclime.core.tables.matching import match_stations
 from isoclime.core.tables.reading import read_table
-from isoclime.core.tables.series import match_stations, several_series
+from isoclime.core.tables.series import several_series
 from isoclime.core.tables.stations import Layout, stations_from_table
 from isoclime.core.terrain import Terrain
 

@@ -10,7 +10,7 @@ from isoclime.core.contours.levels import Levels
 from isoclime.core.grid import Grid
 from isoclime.core.projection import projection
 from isoclime.core.projection_error import projection_error
-from isoclime.core.shepard import Shepard, planar_shepard
+from isoclime.core.shepard.method import Shepard, planar_shepard
 from isoclime.core.sites import Sites
 
 BOX = (-170, 2, -50, 90)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +15,7 @@ from .ground import Ground
 from .projection import projection
 from .sites import Estimate, Sites, Stations
 from .sphere import longitude_span, wrap_deg
+from .tables.renaming import free_name
 from .tables.stations import Layout, locate
 from .tables.table import Features, Table
 from .tables.typed import typed_columns
@@ -34,7 +35,7 @@ class Targets:
         """The rows in their order, with more columns, given for ``sites``. A column in their way gets ``_old``."""
         columns: dict[str, Array] = {}
         for name, column in self.columns.items():
-            columns[_free_name(name, [*added, *columns])] = column
+            columns[free_name(name, [*added, *columns])] = column
         columns.update({name: self._spread(column) for name, column in added.items()})
         return Features(columns, "point", self._spread(positions(self.sites, crs)), crs)
 
@@ -108,13 +109,5 @@ def station_features(stations: Stations, added: Mapping[str, Array], crs: str) -
     columns = {"id": stations.ids, **added}
     for name, column in [*known.items(), *zip(stations.fields, stations.values.T)]:
         if column is not None:
-            columns[_free_name(name, columns)] = column
+            columns[free_name(name, columns)] = column
     return Features(columns, "point", positions(sites, crs), crs)
-
-
-def _free_name(name: str, taken: Iterable[str]) -> str:
-    """Column names must differ in more than their case."""
-    lowered = {other.lower() for other in taken}
-    while name.lower() in lowered:
-        name += "_old"
-    return name

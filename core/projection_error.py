@@ -19,7 +19,7 @@ from .ground import Ground
 from .mask import Mask
 from .rasters.raster import ArrayRaster, Raster
 from .scores import root_mean_square
-from .shepard import Shepard, planar_shepard
+from .shepard.method import Shepard, planar_shepard
 from .sites import Stations
 from .tables.table import Features
 from .variables import Variable, recognise

@@ -42,7 +42,7 @@ def check_repair(values: Mapping[str, Any]) -> None:
 
 def read_network(given: Given) -> tuple[Series, Stations | None]:
     """A station without a height stays: here height only helps to choose neighbours."""
-    from ...core.tables.series import match_stations
+    from ...core.tables.matching import match_stations
 
     series = within_period(given, read_series(given))
     if not given.has("INPUT"):

@@ -20,7 +20,7 @@ from ...core.series.model.fitting import fit_series_model
 from ...core.series.model.model import SeriesModel
 from ...core.series.model.reuse import check_suits, in_models_step
 from ...core.series.model.trend import Trend
-from ...core.tables.series import match_stations
+from ...core.tables.matching import match_stations
 from ...core.tables.table import Features
 from ...core.wording import counted, listed
 from .algorithm import Results

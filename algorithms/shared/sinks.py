@@ -25,7 +25,7 @@ from ...core.arrays import Array
 from ...core.blocks import slices
 from ...core.errors import Cancelled, IsoclimeError
 from ...core.feedback import Feedback
-from ...core.tables.names import short_names
+from ...core.tables.renaming import short_names
 from ...core.tables.table import Features
 from ...core.wording import listed
 from .compat import new_field

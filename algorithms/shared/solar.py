@@ -50,7 +50,8 @@ def solar_parameters(advanced: bool = True) -> list[Parameter]:
 
 def read_solar(given: Given, fields: tuple[str, ...]) -> tuple[tuple[Variable, ...], list[SolarScale | None]]:
     """Each column's variable and, where it can be interpolated as a share of the possible, its scale."""
-    from ...core.radiation import SolarScale, solar_scales
+    from ...core.radiation import SolarScale
+    from ...core.solar_columns import solar_scales
 
     variables = read_variables(given, fields)
     if given.has("UNIT") and given["VARIABLE"] == "auto" and set(variables) == {OTHER}:

@@ -18,7 +18,7 @@ _POSITION_ERROR_KM = 1.5
 _FAR_OFF_M = 1300.0
 
 
-class Relief:
+class Surroundings:
     """The ground that a station may really stand on, given a rounded position and a DEM's smoothing."""
 
     def __init__(self, terrain: Terrain) -> None:
@@ -50,20 +50,20 @@ class Relief:
 
 
 def height_findings(
-    stations: Stations, relief: Relief, columns: Sequence[ColumnCheck], feedback: Feedback
+    stations: Stations, surroundings: Surroundings, columns: Sequence[ColumnCheck], feedback: Feedback
 ) -> list[Finding]:
     """A summit that a coarse DEM misses is cleared when its own values bear its height out."""
     sites = stations.sites
     if sites.elevation_m is None:
         return []
     heights_m = sites.elevation_m
-    under, lowest, highest = relief.around(sites.lon_deg, sites.lat_deg)
+    under, lowest, highest = surroundings.around(sites.lon_deg, sites.lat_deg)
     if unchecked := int(np.isnan(under).sum()):
         feedback.info(f"The DEM does not cover {unchecked} of the stations, whose heights are not checked against it.")
     converted_m = heights_m * METRES_PER_FOOT
     fits_as_feet = (converted_m > 0.7 * lowest - 30) & (converted_m < 1.2 * highest + 30)
-    in_feet = fits_as_feet & (heights_m > 1.5 * highest + relief.slack_m / 2)
-    odd = np.flatnonzero(in_feet | ~relief.allows(sites.lon_deg, sites.lat_deg, heights_m))
+    in_feet = fits_as_feet & (heights_m > 1.5 * highest + surroundings.slack_m / 2)
+    odd = np.flatnonzero(in_feet | ~surroundings.allows(sites.lon_deg, sites.lat_deg, heights_m))
     if in_feet.sum() > len(heights_m) / 2:
         feedback.warn("The heights as a whole seem to be in feet. Multiply them by 0.3048.")
     return [

@@ -13,7 +13,7 @@ from ..feedback import Feedback
 from ..sites import Stations
 from ..sphere import chord_to_arc_km, unit_vectors, wrap_deg
 from ..wording import listed
-from .heights import Relief
+from .heights import Surroundings
 from .values import ColumnCheck, Finding
 
 _SLIPS = {
@@ -30,7 +30,7 @@ def position_findings(
     stations: Stations,
     heights_m: Array,
     columns: Sequence[ColumnCheck],
-    relief: Relief | None,
+    surroundings: Surroundings | None,
     doubted: set[int],
     feedback: Feedback,
 ) -> list[Finding]:
@@ -41,7 +41,11 @@ def position_findings(
     tree, rank = cKDTree(sites.xyz), min(8, max(2, len(sites) // 6))
     loneliness = tree.query(sites.xyz, [rank + 1])[0][:, 0]
     remote = loneliness > max(4 * np.median(loneliness), 2 * np.quantile(loneliness, 0.9, method="lower"))
-    offshore = np.zeros(len(sites), dtype=bool) if relief is None else relief.offshore(sites.lon_deg, sites.lat_deg)
+    offshore = (
+        np.zeros(len(sites), dtype=bool)
+        if surroundings is None
+        else surroundings.offshore(sites.lon_deg, sites.lat_deg)
+    )
     # A DEM misses low islets.
     offshore &= heights_m > 50
     findings = []
@@ -55,7 +59,10 @@ def position_findings(
             xyz = unit_vectors(lon, lat)[0]
             if abs(lat[0]) > 90 or tree.query(xyz, [rank])[0][0] > reach or np.linalg.norm(xyz - sites.xyz[i]) < 0.005:
                 continue
-            on_land = relief is None or (relief.allows(lon, lat, heights_m[[i]]) & ~relief.offshore(lon, lat))[0]
+            on_land = (
+                surroundings is None
+                or (surroundings.allows(lon, lat, heights_m[[i]]) & ~surroundings.offshore(lon, lat))[0]
+            )
             if on_land and _values_fit(i, xyz, heights_m[i], columns):
                 findings.append((i, f"position would fit with {slip}, at {lon[0]:g}, {lat[0]:g}"))
                 break

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..feedback import SILENT, Feedback
 from ..kriging.covariance import Stationary
-from ..kriging.models import Curve
+from ..kriging.curves import Curve
 from ..kriging.patches import solve
 from ..kriging.problem import Places, Problem
 from ..sites import Sites, Stations

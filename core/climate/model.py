@@ -15,7 +15,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..kriging.covariance import distances
-from ..kriging.models import Curve
+from ..kriging.curves import Curve
 from ..kriging.problem import Places
 from ..matmul import matmul
 from .predictors import SIDES, Predictors

@@ -17,7 +17,7 @@ from ..feedback import SILENT, Feedback
 from ..rasters.sampling import Sampler
 from ..sphere import EARTH_RADIUS_KM
 from .effective import HEIGHT, POINT, Distance, north_south_factor
-from .relief import relief
+from .held_dem import held_dem
 
 _PAIRS_AT_ONCE = 32_768
 _SAMPLES_AT_ONCE = 65_536
@@ -38,7 +38,7 @@ class Profiles:
             raise IsoclimeError("Profiles need a DEM. Give DEM.")
         self._distance, self._terrain = distance, distance.terrain
         self._step_deg = distance.profile_step_arcmin / 60
-        centre = math.radians(relief(self._terrain.height, self._terrain.grid, self._step_deg).centre_deg)
+        centre = math.radians(held_dem(self._terrain.height, self._terrain.grid, self._step_deg).centre_deg)
         cos, sin = math.cos(centre), math.sin(centre)
         self._turn = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]) / EARTH_RADIUS_KM
 
@@ -134,7 +134,7 @@ class Profiles:
         x *= x
         x += np.square(y, out=y)
         lat = np.arctan2(z, np.sqrt(x, out=x), out=z)
-        return relief(sampler, self._terrain.grid, self._step_deg).at(sampler, east, lat, feedback)
+        return held_dem(sampler, self._terrain.grid, self._step_deg).at(sampler, east, lat, feedback)
 
 
 def _next_steps(done: int, routes: Array, first: float) -> Array:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..kriging.models import Curve
+from ..kriging.curves import Curve
 
 LONGEST_LAG = 10
 # At an endless lag the semivariance is the variance, which ties the sum of the sills down.

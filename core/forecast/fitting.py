@@ -12,6 +12,7 @@ from ..arrays import Array
 from ..errors import IsoclimeError
 from ..feedback import SILENT, Feedback
 from ..series.series import Series
+from ..tables.matching import pair_ids
 from ..wording import counted, listed
 from .coregionalisation import STRUCTURES
 from .days import in_period, learning_days, months_of
@@ -20,7 +21,6 @@ from .links import DayTypes
 from .model import ForecastModel
 from .scores import CARRIED, KNOWN, PERSISTENCE, SIMPLE, TYPE_MEAN, Scores
 from .season import name_months
-from .synoptic import find_station
 
 FOLDS = 5
 FEWEST_DAYS = 60
@@ -105,8 +105,9 @@ def _type_names(series: Series, types: DayTypes, days: Array) -> tuple[str, ...]
 
 
 def _representatives(series: Series, regions: Mapping[str, str], feedback: Feedback) -> tuple[Series, dict[str, str]]:
-    places = {station: find_station(series.ids, station) for station in regions}
-    absent = [station for station, place in places.items() if place is None]
+    wanted = list(regions)
+    places = pair_ids(wanted, series.ids, feedback=feedback)
+    absent = [station for number, station in enumerate(wanted) if number not in places]
     if len(absent) == len(regions):
         raise IsoclimeError(
             f"REGIONS is for other stations ({listed(absent)}) than SERIES ({listed(series.ids)}). "
@@ -114,7 +115,7 @@ def _representatives(series: Series, regions: Mapping[str, str], feedback: Feedb
         )
     if absent:
         feedback.warn(f"Representatives that SERIES lacks, so that their regions get no model: {listed(absent)}.")
-    found = {place: regions[station] for station, place in places.items() if place is not None}
+    found = {place: regions[wanted[number]] for number, place in places.items()}
     return series.take(np.array(list(found))), {str(series.ids[place]): region for place, region in found.items()}
 
 

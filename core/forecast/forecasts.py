@@ -34,7 +34,7 @@ class Forecasts:
         station, day, ahead = np.nonzero(made)
         return Features(
             {
-                "id": np.array([own.id for own in self.model.stations], dtype=object)[station],
+                "id": self.model.ids[station],
                 "issued": self.issued[day],
                 "lead": ahead + 1,
                 "date": self.issued[day] + ahead + 1,

@@ -10,6 +10,7 @@ from ..arrays import Array
 from ..errors import IsoclimeError
 from ..feedback import SILENT, Feedback
 from ..series.series import Series
+from ..tables.matching import pair_ids
 from ..wording import counted, listed
 from .cokriging import EXPECTED_DAYS, PAPER, REAL_DAYS, Rule
 from .days import around, in_period, require_daily
@@ -17,7 +18,6 @@ from .forecasts import CARRIED_TYPE, KNOWN_TYPE, MEAN_ONLY, NO_TYPE, Forecasts
 from .links import DayTypes
 from .model import ForecastModel, StationModel
 from .season import MOST_LEADS, check_leads, name_months
-from .synoptic import find_station
 
 SILENT_DAYS = 30
 MOST_ROWS = 10_000_000
@@ -73,15 +73,14 @@ def issue_forecasts(
 
 def _columns(model: ForecastModel, series: Series, feedback: Feedback) -> dict[int, int]:
     """The column of the series for each station of the model that it holds."""
-    places = [find_station(series.ids, station.id) for station in model.stations]
-    columns = {number: place for number, place in enumerate(places) if place is not None}
-    absent = [station.id for station, place in zip(model.stations, places) if place is None]
+    columns = pair_ids(model.ids, series.ids, feedback=feedback)
+    absent = np.delete(model.ids, list(columns))
     if not columns:
         raise IsoclimeError(
             f"MODEL was fitted for other stations ({listed(absent)}) than those of SERIES ({listed(series.ids)}). "
             "Give their series, or fit a model for these stations with forecastmodel."
         )
-    if absent:
+    if absent.size:
         feedback.warn(f"In MODEL but not in SERIES, so without a forecast: {listed(absent)}.")
     others = np.delete(series.ids, list(columns.values()))
     if len(others):
@@ -186,7 +185,7 @@ def _say_types(codes: Array, issued: Array, carry: bool, feedback: Feedback) -> 
 
 
 def _say_temperatures(found: Forecasts, numbers: list[int], gappy: int, feedback: Feedback) -> None:
-    ids = np.array([station.id for station in found.model.stations], dtype=object)[numbers]
+    ids = found.model.ids[numbers]
     silent, mean_only = np.isnan(found.estimate[numbers, :, 0]), found.basis[numbers, :, 0] == MEAN_ONLY
     if silent.all():
         raise IsoclimeError(

@@ -18,30 +18,34 @@ from ..ground import Ground
 from ..heights import complete_heights
 from ..scores import root_mean_square
 from ..sites import Stations
+from ..tables.matching import at_several_places, pair_ids
 from ..terrain import Terrain
 from ..variables import STANDARD_LAPSE_K_PER_KM, TEMPERATURE
 from ..wording import counted, listed
 from .forecasts import MEAN_ONLY, Forecasts
-from .synoptic import find_station
 
 _FEWEST_FOR_A_TREND = 8
 
 
 def latest_at_stations(forecasts: Forecasts, network: Stations, feedback: Feedback = SILENT) -> Stations:
     """The stations of ``network`` that have a forecast from the last issue day, with a column for each date."""
-    issued, estimate = forecasts.issued[-1], forecasts.estimate[:, -1]
-    ids = np.array([station.id for station in forecasts.model.stations], dtype=object)
-    places = [find_station(network.ids, station) for station in ids]
-    located = np.array([place is not None for place in places])
+    issued, estimate, ids = forecasts.issued[-1], forecasts.estimate[:, -1], forecasts.model.ids
+    places, moved = pair_ids(ids, network.ids, network.names, feedback), at_several_places(ids, network)
+    located = np.isin(np.arange(len(ids)), list(places)) & ~moved
     # A bare mean lacks the day's anomaly, and would leave a dent among its neighbours.
     current = np.isfinite(estimate).all(axis=1) & (forecasts.basis[:, -1, 0] != MEAN_ONLY)
     if not located.any():
         raise IsoclimeError(
-            f"INPUT has other stations ({listed(network.ids)}) than MODEL ({listed(ids)}). Check ID_FIELD."
+            f"INPUT has other stations ({listed(network.ids)}) than MODEL ({listed(ids)}), or has each at several "
+            "positions. Check ID_FIELD."
         )
     if not (located & current).any():
         raise IsoclimeError(f"No station of INPUT has a temperature in the five days up to {issued}. Give another END.")
-    for lacking, reason in ((~located, "not in INPUT"), (located & ~current, "without recent temperatures")):
+    for lacking, reason in (
+        (~located & ~moved, "not in INPUT"),
+        (moved, "at several positions in INPUT"),
+        (located & ~current, "without recent temperatures"),
+    ):
         if lacking.any():
             feedback.warn(f"Left out of the map, as {reason}: {listed(ids[lacking])}.")
     used = np.flatnonzero(located & current)

@@ -68,6 +68,10 @@ class ForecastModel:
     stations: tuple[StationModel, ...]
 
     @property
+    def ids(self) -> Array:
+        return np.array([station.id for station in self.stations], dtype=object)
+
+    @property
     def has_regions(self) -> bool:
         return any(station.region for station in self.stations)
 
@@ -83,7 +87,7 @@ class ForecastModel:
         station = np.repeat(np.arange(len(self.stations)), len(LEADS))
         return Features(
             {
-                "id": np.array([own.id for own in self.stations], dtype=object)[station],
+                "id": self.ids[station],
                 "lead": np.tile(LEADS, len(self.stations)),
                 **{name.replace("-", "m"): column for name, column in zip(names, weights.T)},
                 "se": errors,

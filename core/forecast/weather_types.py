@@ -20,8 +20,9 @@ from ..tables.table import Features
 from ..wording import counted, listed
 from .clustering import MOST_ITEMS, cluster
 from .days import in_period
+from .recipe import Recipe
 from .season import WHOLE_YEAR, name_months
-from .synoptic import Recipe, SynopticDays
+from .synoptic import SynopticDays
 
 KEPT_VARIANCE = 0.9
 DAYS_PER_TYPE = 5

@@ -10,8 +10,8 @@ from ..arrays import Array
 from ..feedback import SILENT, Feedback
 from ..reports.page import Page
 from ..wording import counted
+from .recipe import Recipe
 from .season import name_months
-from .synoptic import Recipe
 from .weather_types import Assignment, TypeModel
 
 

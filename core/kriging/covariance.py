@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 from ..arrays import Array
 from ..matmul import matmul
-from .models import Curve
+from .curves import Curve
 
 # A square smaller than this share of the stations' own has lost too many digits in single precision.
 _CLOSE = 1e-5

@@ -11,8 +11,8 @@ from scipy.spatial import cKDTree
 from ..arrays import Array
 from ..blocks import map_blocks
 from ..feedback import SILENT, Feedback
+from .curves import Curve
 from .likelihood import EXACT_UP_TO, Likelihood, Score
-from .models import Curve
 from .settings import Settings
 from .variogram import Variogram, diagonal_km
 
@@ -57,7 +57,7 @@ def fit_variograms(
     return [search.fit(trial, column) for column, trial in enumerate(best)]
 
 
-def spacing_km(features: Array) -> float:
+def nearest_spacing_km(features: Array) -> float:
     """The median distance to the nearest other station."""
     return float(np.median(cKDTree(features).query(features[:: len(features) // 1000 + 1], 2)[0][:, 1]))
 
@@ -88,7 +88,7 @@ class _Search:
 
     def __init__(self, features: Array, likelihood: Likelihood, settings: Settings, feedback: Feedback) -> None:
         self._likelihood, self._settings, self._feedback = likelihood, settings, feedback
-        self._spacing_km, self._diagonal_km = spacing_km(features), diagonal_km(features)
+        self._spacing_km, self._diagonal_km = nearest_spacing_km(features), diagonal_km(features)
         self._finest = 1 if len(features) <= EXACT_UP_TO else _RUNGS_PER_OCTAVE // 2
         self._noise = likelihood.of_noise()
         self._scores: dict[Trial, Score] = {}

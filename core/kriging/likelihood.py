@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..matmul import matmul
 from .covariance import distances
-from .models import Curve
+from .curves import Curve
 from .settings import Settings
 from .subsets import compact_blocks, spread_sample
 

@@ -15,9 +15,9 @@ from ..sites import Sites
 from ..sphere import EARTH_RADIUS_KM
 from ..variables import Variable
 from .covariance import Stationary
+from .curves import Curve
 from .drift import Drift, regression_shift
-from .fitting import Fit, fit_variograms, spacing_km
-from .models import Curve
+from .fitting import Fit, fit_variograms, nearest_spacing_km
 from .nearest import Nearest
 from .networks import SHARING_FROM, Network
 from .patches import KEPT_BYTES, Patches, solve
@@ -195,6 +195,6 @@ def _blur(problem: Problem) -> float:
         return 0.0
     r = np.geomspace(1e-6, 1.0, 200)
     change, nugget = 1 - covariance.curve(r), problem.nuggets.min()
-    if nugget <= 3 * np.interp(spacing_km(problem.places.features) / covariance.range, r, change):
+    if nugget <= 3 * np.interp(nearest_spacing_km(problem.places.features) / covariance.range, r, change):
         return 0.0
     return float(np.interp(3 * nugget, change, r)) * covariance.range / EARTH_RADIUS_KM

@@ -12,7 +12,7 @@ from ..feedback import Feedback
 from ..sites import Stations
 from ..variables import STANDARD_LAPSE_K_PER_KM, TEMPERATURE, Variable
 from ..wording import counted, listed
-from .fitting import spacing_km
+from .fitting import nearest_spacing_km
 from .model import Model
 from .networks import Network
 from .patches import Patches
@@ -109,7 +109,7 @@ def on_column(
         text = _DOUBTS[doubt].format(level=level, remedy=remedy, nugget=figure(variogram.nugget))
         feedback.warn(f"{field}: {text}".strip())
     if doubt in (None, "few") and len(model.places) > 1:
-        spacing = spacing_km(model.places.features)
+        spacing = nearest_spacing_km(model.places.features)
         if 1 - variogram(np.array(spacing)) / (variogram.nugget + variogram.partial_sill) < _LEAST_CORRELATION:
             feedback.warn(
                 f"{field}: Stations typically lie {figure(spacing)} km apart, where this variogram leaves no spatial "

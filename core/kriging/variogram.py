@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..blocks import slices
 from ..feedback import SILENT, Feedback
 from .covariance import distances
-from .models import Curve
+from .curves import Curve
 from .subsets import spread_sample
 
 # Kriging works with a sill of 1, so no structure at all is a nugget this many times the sill.

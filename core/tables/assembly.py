@@ -16,7 +16,8 @@ from ..feedback import Feedback
 from ..wording import counted, listed
 from .cells import looks_like_data, means_no_value, tidy
 from .header import Header, is_comment, is_rule
-from .names import unique_names, words
+from .names import words
+from .renaming import unique_names
 from .table import Table
 
 # Small enough to stay in the processor's cache, which halves the time.

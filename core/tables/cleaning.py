@@ -10,8 +10,8 @@ from ..feedback import SILENT, Feedback
 from ..projection import WGS84
 from ..wording import counted, listed
 from .columns import column_named, require_rows
-from .names import unique_names
 from .positions import has_positions
+from .renaming import unique_names
 from .stations import Layout, locate
 from .table import Features, Table
 from .typed import typed_columns

@@ -1,10 +1,10 @@
-"""Join series to their stations by id."""
+"""Find stations by id, also after a spreadsheet or R has respelt it."""
 
 from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,23 +20,19 @@ from .names import words
 
 def match_stations(series: Series, stations: Stations, feedback: Feedback = SILENT) -> tuple[Series, Stations]:
     """The series that have a station and those stations, in the series' order and under the stations' ids."""
-    pairs = _exact_pairs(series, stations)
-    for labels, key, how in (
-        (stations.ids, _loose, "by ignoring leading zeros and letter case"),
-        (stations.ids, _without_prefix, "by ignoring the X before a number"),
-        (stations.names, _as_words, "by the stations' names"),
-    ):
-        found = {} if labels is None else _unique_pairs(series.ids, labels, key, pairs, stations.ids)
-        if found:
-            shown = listed(f"{series.ids[i]} = {stations.ids[j]}" for i, j in found.items())
-            feedback.info(f"Matched the series of {counted(len(found), 'station')} {how}: {shown}.")
-            pairs.update(found)
+    moved = series.ids[at_several_places(series.ids, stations)]
+    if moved.size:
+        raise IsoclimeError(
+            f"The id {listed(moved)} stands at several positions among the stations, so its series has no one place. "
+            "Keep one row for each id, or name another column in ID_FIELD."
+        )
+    pairs = pair_ids(series.ids, stations.ids, stations.names, feedback)
     if not pairs:
         raise IsoclimeError(
             f"No id of the series ({listed(series.ids, 4)}) is among the stations' ({listed(stations.ids, 4)}). "
             "Name the matching columns in SERIES_ID_FIELD and ID_FIELD."
         )
-    in_series = np.array(sorted(pairs))
+    in_series = np.array(list(pairs))
     in_stations = np.array([pairs[i] for i in in_series])
     unplaced = np.delete(series.ids, in_series)
     unused = stations.ids[~np.isin(stations.ids.astype(str), stations.ids[in_stations].astype(str))]
@@ -49,25 +45,42 @@ def match_stations(series: Series, stations: Stations, feedback: Feedback = SILE
     return replace(series.take(in_series), ids=stations.ids[in_stations]), stations.take(in_stations)
 
 
-def _exact_pairs(series: Series, stations: Stations) -> dict[int, int]:
-    """A station may be listed many times, as when the series table is also the station table, but at one place."""
-    rows = _grouped(enumerate(stations.ids), str)
-    pairs = {i: rows[own] for i, own in enumerate(series.ids) if own in rows}
-    xyz = stations.sites.xyz
+def pair_ids(
+    wanted: Sequence[str] | Array, ids: Array, names: Array | None = None, feedback: Feedback = SILENT
+) -> dict[int, int]:
+    """From positions in ``wanted`` to positions in ``ids``, the first where one is repeated.
+
+    Another spelling, or one of the stations' ``names``, counts where nothing else on either side has it.
+    """
+    rows = _grouped(enumerate(ids), str)
+    pairs = {i: rows[own][0] for i, own in enumerate(wanted) if own in rows}
+    for labels, key, how in (
+        (ids, loose_id, "by ignoring leading zeros and letter case"),
+        (ids, _without_prefix, "by ignoring the X before a number"),
+        (names, _as_words, "by the stations' names"),
+    ):
+        found = {} if labels is None else _unique_pairs(wanted, labels, key, pairs, ids)
+        if found:
+            shown = listed(f"{wanted[i]} = {ids[j]}" for i, j in found.items())
+            feedback.info(f"Matched {counted(len(found), 'id')} {how}: {shown}.")
+            pairs.update(found)
+    return dict(sorted(pairs.items()))
+
+
+def at_several_places(wanted: Array, stations: Stations) -> Array:
+    """A mask. A station may be listed many times, as when the series table is also the station table."""
+    rows, xyz = _grouped(enumerate(stations.ids), str), stations.sites.xyz
     # About 100 m: less is a difference in rounding.
-    moved = [
-        series.ids[i] for i, found in pairs.items() if len(found) > 1 and np.ptp(xyz[found], axis=0).max() > 1.6e-5
-    ]
-    if moved:
-        raise IsoclimeError(
-            f"The id {listed(moved)} stands at several positions among the stations, so its series has no one place. "
-            "Keep one row for each id, or name another column in ID_FIELD."
-        )
-    return {i: found[0] for i, found in pairs.items()}
+    return np.array([own in rows and np.ptp(xyz[rows[own]], axis=0).max() > 1.6e-5 for own in wanted], dtype=bool)
+
+
+def loose_id(label: str) -> str:
+    """Without what a spreadsheet changes: leading zeros, a decimal zero, and the case of letters."""
+    return re.sub(r"^0+(?=.)|(?<=\d)\.0+$", "", label.strip().casefold())
 
 
 def _unique_pairs(
-    ids: Array, labels: Array, key: Callable[[str], str], taken: dict[int, int], station_ids: Array
+    ids: Sequence[str] | Array, labels: Array, key: Callable[[str], str], taken: dict[int, int], station_ids: Array
 ) -> dict[int, int]:
     """Among those still unmatched, the pairs whose key nothing else on either side has."""
     used = {station_ids[j] for j in taken.values()}
@@ -85,13 +98,9 @@ def _grouped(labels: Iterable[tuple[int, str]], key: Callable[[str], str]) -> di
     return dict(groups)
 
 
-def _loose(label: str) -> str:
-    return re.sub(r"^0+(?=.)|(?<=\d)\.0+$", "", label.casefold())
-
-
 def _without_prefix(label: str) -> str:
     """R puts an X before a heading that begins with a digit."""
-    return _loose(re.sub(r"^X(?=\d)", "", label))
+    return loose_id(re.sub(r"^X(?=\d)", "", label))
 
 
 def _as_words(label: str) -> str:

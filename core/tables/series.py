@@ -13,26 +13,11 @@ from ..feedback import SILENT, Feedback
 from ..series.series import Series
 from ..wording import counted, listed
 from .columns import layer_advice, require_rows
-from .matching import match_stations
 from .shapes import Records, read_records
 from .table import Table
 
-__all__ = ["match_stations", "series_from_table", "several_series"]
-
 # 1.6 GB for each variable: 5,000 stations with a century of days.
 MOST_CELLS = 200_000_000
-
-
-def series_from_table(
-    table: Table,
-    field: str,
-    id_field: str | None = None,
-    date_field: str | None = None,
-    missing: str | None = None,
-    feedback: Feedback = SILENT,
-) -> Series:
-    """One variable of a long or wide table, with its stations in the order of their ids."""
-    return several_series(table, [field], id_field, date_field, missing, feedback)[0]
 
 
 def several_series(
@@ -43,7 +28,7 @@ def several_series(
     missing: str | None = None,
     feedback: Feedback = SILENT,
 ) -> list[Series]:
-    """One series for each field, all with the same dates and stations."""
+    """One series for each field of a long or wide table, all on the same dates, with stations in order of id."""
     require_rows(table)
     records = read_records(table, fields, id_field, date_field, missing, feedback)
     calendar = _calendar(table, records, feedback)

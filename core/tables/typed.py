@@ -15,8 +15,9 @@ from .columns import distinct_texts
 from .dates import date_columns, find_dates
 from .decimals import DoubtfulNumber, parse_number
 from .missing import declared_codes
-from .names import is_known, rank, unique_names
+from .names import is_known, rank
 from .numbers import read_numbers
+from .renaming import unique_names
 from .table import Table
 
 # Leading zeros, more digits than a float keeps, or a code such as 1387E2.

@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..blocks import slices
 from ..feedback import SILENT, Feedback
 from .cells import FORMULA, distinct, number_text
-from .names import unique_names
+from .renaming import unique_names
 from .table import Features
 
 _CHUNK_CELLS = 200_000

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from isoclime.core.errors import IsoclimeError
-from isoclime.core.radiation import SolarScale, daylight_hours, extraterrestrial_mj, month_in_name
+from isoclime.core.radiation import SolarScale, daylight_hours, extraterrestrial_mj
+from isoclime.core.solar_columns import month_in_name
 from isoclime.core.variables import recognise
 
 

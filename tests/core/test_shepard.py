@@ -4,7 +4,7 @@ from scipy.spatial.transform import Rotation
 
 from isoclime.core.distances.effective import Distance
 from isoclime.core.distances.space import Plane
-from isoclime.core.shepard import Shepard, planar_shepard
+from isoclime.core.shepard.method import Shepard, planar_shepard
 from isoclime.core.sites import Sites, Stations
 from isoclime.core.sphere import KM_PER_DEGREE, lon_lat
 from support import brute_force

@@ -6,6 +6,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 
 from isoclime.core.feedback import Feedback
+from isoclime.core.tables.series import several_series
 from isoclime.core.tables.table import Table
 
 
@@ -62,3 +63,7 @@ def write_xlsx(path, sheets, from_1904=False):
             "</styleSheet>",
         )
     return path
+
+
+def series_from_table(table, field, *settings, **named):
+    return several_series(table, [field], *settings, **named)[0]

@@ -19,7 +19,7 @@ from ...wording import counted
 from ..dates import days_in_month
 from ..model.calibration import wet_threshold
 from ..model.formulas import Multiplicative
-from ..model.reports import Reports
+from ..model.reporting import Reports
 from ..model.steps import is_total
 from ..model.trials import Trials, run_trials
 

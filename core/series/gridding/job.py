@@ -20,7 +20,7 @@ from ..kind import series_bounds
 from ..model.covariance import places
 from ..model.fitting import reporting_stations
 from ..model.model import SeriesModel
-from ..model.reports import Reports, join
+from ..model.reporting import Reports, join
 from ..model.steps import is_total, to_months
 from ..model.trend import Normals, Trend
 from ..series import Series

@@ -12,7 +12,7 @@ from ...sites import Estimate, Sites, Stations
 from ...tables.table import Features
 from ...terrain import Terrain
 from ..model.model import SeriesModel
-from ..model.reports import recognise_stations
+from ..model.reporting import recognise_stations
 from ..model.trend import Trend
 from ..series import Series
 from .job import Batch, Job, Layers, Runner, run_on_threads

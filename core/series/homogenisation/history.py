@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...errors import IsoclimeError
+from ...errors import Cancelled, IsoclimeError
 from ...feedback import SILENT, Feedback
 from ...tables.columns import find_column, read_text
 from ...tables.dates import read_dates
+from ...tables.matching import pair_ids
 from ...tables.table import Table
 from ...wording import counted, listed
 from .monthly import Months
@@ -28,6 +29,8 @@ def known_breaks(table: Table, feedback: Feedback = SILENT) -> dict[str, list[np
         )
     try:
         dates = read_dates(table, None, feedback)
+    except Cancelled:
+        raise
     except IsoclimeError as error:
         raise IsoclimeError(f"KNOWN_BREAKS needs a column 'date', or 'year' and 'month'. {error}") from None
     known: dict[str, list[np.datetime64]] = {}
@@ -49,11 +52,9 @@ class History:
         series = months.series
         self._ids = series.ids
         self.dates: list[dict[int, np.datetime64]] = [{} for _ in series.ids]
-        stations = {_plain(name): number for number, name in enumerate(series.ids)}
-        stations.update({name: number for number, name in enumerate(series.ids)})
-        strangers, useless = [], []
-        for name, dates in known.items():
-            station = stations.get(name, stations.get(_plain(name)))
+        stations, strangers, useless = pair_ids(list(known), series.ids, feedback=feedback), [], []
+        for number, (name, dates) in enumerate(known.items()):
+            station = stations.get(number)
             if station is None:
                 strangers.append(name)
                 continue
@@ -81,8 +82,3 @@ class History:
             return False
         self.dates[station][int(comparable[place])] = day if months.series.step == "day" else months.dates[nearest]
         return True
-
-
-def _plain(name: str) -> str:
-    """A spreadsheet turns 00417 into 417."""
-    return name.lstrip("0") if name.isdigit() else name

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array
-from ...kriging.models import Curve
+from ...kriging.curves import Curve
 from ...sites import Sites
 from ...sphere import EARTH_RADIUS_KM
 

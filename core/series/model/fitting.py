@@ -21,7 +21,7 @@ from .covariance import places
 from .formulas import Additive, Multiplicative
 from .model import SeriesModel, Statistics
 from .normals import joint_means
-from .reports import join
+from .reporting import join
 from .steps import check_length, is_total, to_months
 from .trend import Trend
 from .trials import run_trials

@@ -12,7 +12,7 @@ from ...feedback import SILENT, Feedback
 from ..dates import month_index
 from .formulas import Formula
 from .network import distinct_rows
-from .reports import Reports
+from .reporting import Reports
 from .trend import Normals
 
 _MOST_OBSERVATIONS = 300_000

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from isoclime.core.climate import ClimateMap
+from isoclime.core.climate.climatemap import ClimateMap
 from isoclime.core.errors import IsoclimeError
 from isoclime.core.feedback import Feedback
 from isoclime.core.grid import Grid

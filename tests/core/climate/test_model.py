@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
-from isoclime.core.climate import ClimateMap
+from isoclime.core.climate.climatemap import ClimateMap
 from isoclime.core.climate.likelihood import Likelihood
 from isoclime.core.climate.scale import Scale
 from isoclime.core.variables import PRECIPITATION

@@ -6,7 +6,7 @@ from isoclime.core.distances.rings import error_by_distance
 from isoclime.core.errors import IsoclimeError
 from isoclime.core.feedback import SILENT
 from isoclime.core.gravity import Gravity
-from isoclime.core.shepard import Shepard
+from isoclime.core.shepard.method import Shepard
 from isoclime.core.sites import Sites, Stations
 from isoclime.core.tables.reading import read_table
 from isoclime.core.tables.stations import Layout, stations_from_table

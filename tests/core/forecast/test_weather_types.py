@@ -5,7 +5,8 @@ import pytest
 
 from isoclime.core.errors import IsoclimeError
 from isoclime.core.feedback import Feedback
-from isoclime.core.forecast.synoptic import choose_recipe, synoptic_days, wind_components
+from isoclime.core.forecast.recipe import choose_recipe, wind_components
+from isoclime.core.forecast.synoptic import synoptic_days
 from isoclime.core.forecast.weather_types import assign_types, learn_types
 from support.weather import WINTER, regimes, synoptic, temperatures
 

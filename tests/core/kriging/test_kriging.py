@@ -10,8 +10,8 @@ from scipy.spatial.distance import cdist
 
 from isoclime.core.errors import IsoclimeError
 from isoclime.core.feedback import Feedback
+from isoclime.core.kriging.curves import Curve
 from isoclime.core.kriging.kriging import Kriging
-from isoclime.core.kriging.models import Curve
 from isoclime.core.kriging.settings import METHODS
 from isoclime.core.sites import Sites, Stations
 

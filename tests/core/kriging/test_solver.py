@@ -13,8 +13,8 @@ from isoclime.core.errors import Cancelled
 from isoclime.core.feedback import SILENT, Feedback
 from isoclime.core.kriging.covariance import Stationary, distances
 from isoclime.core.kriging.cover import Cover
+from isoclime.core.kriging.curves import Curve
 from isoclime.core.kriging.groups import Groups
-from isoclime.core.kriging.models import Curve
 from isoclime.core.kriging.patches import Patches
 from isoclime.core.kriging.problem import Places, Problem
 from isoclime.core.kriging.system import System

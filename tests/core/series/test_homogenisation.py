@@ -14,9 +14,9 @@ from isoclime.core.series.homogenisation.noise import measure_scatter, pooled_no
 from isoclime.core.series.homogenisation.report import homogenisation_report
 from isoclime.core.series.homogenisation.segments import _partition, running_sums
 from isoclime.core.tables.reading import read_table
-from isoclime.core.tables.series import series_from_table
 from support.broken_series import centred_rmse, red_noise, series_of, simulate
 from support.data import outside_data
+from support.tables import series_from_table
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 NAN = np.nan

@@ -15,11 +15,10 @@ from isoclime.core.tables.cleaning import clean_features
 from isoclime.core.tables.dates import read_dates
 from isoclime.core.tables.numbers import read_numbers
 from isoclime.core.tables.reading import read_table
-from isoclime.core.tables.series import series_from_table
 from isoclime.core.tables.stations import Layout, locate
 from isoclime.core.tables.table import Features
 from isoclime.core.tables.writing import write_csv
-from support.tables import table_of, write_xlsx
+from support.tables import series_from_table, table_of, write_xlsx
 
 MANY = settings(max_examples=150, deadline=None)
 PIECES = [

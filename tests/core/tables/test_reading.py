@@ -11,10 +11,9 @@ from isoclime.core.feedback import Feedback
 from isoclime.core.tables import decoding
 from isoclime.core.tables.dates import read_dates
 from isoclime.core.tables.reading import read_table
-from isoclime.core.tables.series import series_from_table
 from isoclime.core.tables.stations import Layout, locate, stations_from_table
 from support.data import outside_data
-from support.tables import log_of, write_xlsx
+from support.tables import log_of, series_from_table, write_xlsx
 
 CLEAN = """id,name,lon,lat,elev,temp
 0076,El Prat,2.07,41.293,4,15.5

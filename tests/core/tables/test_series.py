@@ -4,11 +4,12 @@ import pytest
 from isoclime.core.errors import IsoclimeError
 from isoclime.core.feedback import Feedback
 from isoclime.core.tables import series as module
+from isoclime.core.tables.matching import match_stations
 from isoclime.core.tables.reading import read_table
-from isoclime.core.tables.series import match_stations, series_from_table, several_series
+from isoclime.core.tables.series import several_series
 from isoclime.core.tables.stations import stations_from_table
 from support.data import COLORADO
-from support.tables import log_of, table_of
+from support.tables import log_of, series_from_table, table_of
 
 NAN = np.nan
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]

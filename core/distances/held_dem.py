@@ -21,20 +21,20 @@ MOST_NODES = 200_000_000
 _CHUNK = 128
 # Two nodes all round: one that repeats the edge or the far side of the globe, and one of no-data.
 _RIM = 2
-_kept: WeakKeyDictionary[Sampler, dict[float, Relief]] = WeakKeyDictionary()
+_kept: WeakKeyDictionary[Sampler, dict[float, HeldDem]] = WeakKeyDictionary()
 _keeping = threading.Lock()
 
 
-def relief(sampler: Sampler, grid: Grid, step_deg: float) -> Relief:
+def held_dem(sampler: Sampler, grid: Grid, step_deg: float) -> HeldDem:
     """The one copy of a DEM's heights or sea at this step, for as long as its sampler lives."""
     with _keeping:
         by_step = _kept.setdefault(sampler, {})
         if step_deg not in by_step:
-            by_step[step_deg] = Relief(grid, step_deg)
+            by_step[step_deg] = HeldDem(grid, step_deg)
         return by_step[step_deg]
 
 
-class Relief:
+class HeldDem:
     """Bilinear values between means over about one step, read chunk by chunk when first needed.
 
     A DEM in degrees keeps its own cells, or whole blocks of them; any other is resampled at half the step or finer.
