@@ -21,7 +21,7 @@ from .shared.stations import (
 from .shared.where import output_crs, target_crs_parameter
 
 
-class CheckStations(Algorithm):
+class CheckStationsAlgorithm(Algorithm):
     ID = "checkstations"
     TITLE = "Check stations"
     GROUP = "Checks"

@@ -17,6 +17,7 @@ from .shared.stations import (
     listed_stations,
     read_terrain,
     sea_choice,
+    station_crs,
     station_input,
     value_fields,
     variable_choice,
@@ -24,7 +25,7 @@ from .shared.stations import (
 from .shared.surface import covariates_input
 
 
-class Compare(Algorithm):
+class CompareAlgorithm(Algorithm):
     ID = "compare"
     TITLE = "Compare methods"
     GROUP = "Checks"
@@ -70,14 +71,13 @@ class Compare(Algorithm):
         from ..core.ground import Ground
         from ..core.heights import complete_heights
 
-        table, terrain, feedback = given["INPUT"], read_terrain(given), given.feedback
+        terrain, feedback = read_terrain(given), given.feedback
         stations = listed_stations(given, given["FIELDS"])
         stations = Ground(terrain, given["COVARIATES"]).with_covariates(stations, feedback)
         stations = complete_heights(stations, terrain, feedback)
         folds = assign_folds(stations, given["FOLDS"], given["SPATIAL_BLOCKS"], feedback)
-        plane = (table.points and table.points.crs) or given["INPUT_CRS"] or "EPSG:4326"
         variables, scales = read_solar(given, stations.fields)
-        methods = standard_methods(stations, variables, terrain, plane, feedback, scales)
+        methods = standard_methods(stations, variables, terrain, station_crs(given), feedback, scales)
         comparison = compare(stations, methods, folds, feedback.part(0, 0.97))
         if path := given.path("OUTPUT_REPORT"):
             comparison_report(comparison, describe_folds(folds, given["SPATIAL_BLOCKS"]), feedback).save(path)

@@ -9,11 +9,10 @@ from qgis.core import QgsProcessingParameterBand
 
 from ..core.errors import IsoclimeError
 from .shared.algorithm import Algorithm, Declaration, Results
-from .shared.contouring import contour_outputs, level_parameters, read_levels
+from .shared.contouring import contour_outputs, draw_contours, level_parameters, read_levels
 from .shared.given import Given
 from .shared.inputs import PolygonInput, RasterInput
 from .shared.settings import Crs, Integer
-from .shared.where import read_mask
 
 
 class _Band(Integer):
@@ -23,7 +22,7 @@ class _Band(Integer):
         return QgsProcessingParameterBand(self.name, label, self.default, "INPUT", optional=True)
 
 
-class Contours(Algorithm):
+class ContoursAlgorithm(Algorithm):
     ID = "contours"
     TITLE = "Contours on the sphere"
     GROUP = "Maps"
@@ -54,8 +53,6 @@ class Contours(Algorithm):
         read_levels(values)
 
     def compute(self, given: Given) -> Results:
-        from ..core.contours.isolines import trace
-
         raster, band = given["INPUT"], given["BAND"]
         count = len(raster.band_names)
         if band > count:
@@ -65,15 +62,5 @@ class Contours(Algorithm):
         if not given.has("OUTPUT_CONTOURS", "OUTPUT_BANDS"):
             given.feedback.warn("Neither OUTPUT_CONTOURS nor OUTPUT_BANDS was asked for, so nothing is drawn.")
         field = raster.band_names[band - 1] or (raster.name if count == 1 else f"{raster.name} band {band}")
-        lines, bands = trace(
-            raster,
-            {field: band - 1},
-            read_levels(given),
-            crs=given["TARGET_CRS"],
-            mask=read_mask(given),
-            lines=given.has("OUTPUT_CONTOURS"),
-            bands=given.has("OUTPUT_BANDS"),
-            feedback=given.feedback,
-        )
         given.titles.update(OUTPUT_CONTOURS=f"{field} contours", OUTPUT_BANDS=f"{field} bands")
-        return {name: made for name, made in (("OUTPUT_CONTOURS", lines), ("OUTPUT_BANDS", bands)) if made is not None}
+        return draw_contours(given, raster, {field: band - 1}, crs=given["TARGET_CRS"], feedback=given.feedback)

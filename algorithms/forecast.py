@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from ..core.forecast.forecasts import Forecasts
 
 
-class Forecast(Algorithm):
+class ForecastAlgorithm(Algorithm):
     ID = "forecast"
     TITLE = "Forecast temperatures"
     GROUP = "Forecast"

@@ -12,10 +12,10 @@ from .shared.inputs import TableInput
 from .shared.outputs import LayerOutput, ModelOutput, NumberOutput, ReportOutput
 from .shared.season import check_season, daily_input, read_temperature, season_parameters, temperature_parameters
 from .shared.series import series_layout_parameters
-from .shared.stations import layout_parameters, read_stations
+from .shared.stations import layout_parameters, listed_stations
 
 
-class FitForecastModel(Algorithm):
+class ForecastModelAlgorithm(Algorithm):
     ID = "forecastmodel"
     TITLE = "Fit a forecast model"
     GROUP = "Forecast"
@@ -59,7 +59,7 @@ class FitForecastModel(Algorithm):
         regions = read_representatives(given["REGIONS"]) if given.has("REGIONS") else None
         series, fields = read_temperature(given)
         if given.has("INPUT"):
-            series = match_stations(series, read_stations(given, None, with_values=False), given.feedback)[0]
+            series = match_stations(series, listed_stations(given), given.feedback)[0]
         period = (parse_months(given["MONTHS"]), given["START"], given["END"])
         fit = fit_forecast(series, types, *period, regions, fields, given.feedback.part(0, 0.8))
         if path := given.path("OUTPUT_MODEL"):

@@ -10,7 +10,7 @@ from .shared.algorithm import Algorithm, Declaration, Results
 from .shared.given import Given
 from .shared.inputs import FileInput, RasterInput
 from .shared.outputs import LayerOutput, ReportOutput
-from .shared.repair import check_repair, optional_stations, read_network, repair_parameters
+from .shared.repair import check_repair, optional_stations, read_series_and_stations, repair_parameters
 from .shared.series import series_field, series_input
 from .shared.settings import Flag, Integer
 from .shared.stations import read_terrain, sea_choice
@@ -64,7 +64,7 @@ class GapFillAlgorithm(Algorithm):
         from ..core.series.gaps.report import gap_report
         from ..core.series.kind import series_variable
 
-        series, stations = read_network(given)
+        series, stations = read_series_and_stations(given)
         modelled = _modelled(given, series, stations) if stations is not None and given.has("MODEL") else None
         result = fill_gaps(
             series,

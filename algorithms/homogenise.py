@@ -10,7 +10,7 @@ from .shared.algorithm import Algorithm, Declaration, Results
 from .shared.given import Given
 from .shared.inputs import TableInput
 from .shared.outputs import LayerOutput, ReportOutput
-from .shared.repair import check_repair, optional_stations, read_network, repair_parameters
+from .shared.repair import check_repair, optional_stations, read_series_and_stations, repair_parameters
 from .shared.series import series_field, series_input
 from .shared.settings import Choice, Flag
 
@@ -66,7 +66,7 @@ class HomogeniseAlgorithm(Algorithm):
 
         feedback, report = given.feedback, given.path("OUTPUT_REPORT")
         known = known_breaks(given["KNOWN_BREAKS"], feedback) if given.has("KNOWN_BREAKS") else None
-        series, stations = read_network(given)
+        series, stations = read_series_and_stations(given)
         result = homogenise(
             series,
             None if stations is None else stations.sites,

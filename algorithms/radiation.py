@@ -13,7 +13,7 @@ from .shared.stations import layout, layout_parameters, read_variables, station_
 from .shared.where import output_crs, target_crs_parameter
 
 
-class Radiation(Algorithm):
+class RadiationAlgorithm(Algorithm):
     ID = "radiation"
     TITLE = "Convert irradiation or sunshine"
     GROUP = "Checks"

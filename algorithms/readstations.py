@@ -15,7 +15,7 @@ from .shared.settings import Choice, Crs, Text
 from .shared.stations import layout
 
 
-class ReadStations(Algorithm):
+class ReadStationsAlgorithm(Algorithm):
     ID = "readstations"
     TITLE = "Read station file"
     GROUP = "Checks"

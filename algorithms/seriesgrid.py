@@ -9,12 +9,13 @@ from typing import Any
 from ..core.errors import IsoclimeError
 from ..core.rasters.library import import_gdal
 from .shared.algorithm import Algorithm, Declaration, Results
+from .shared.bounds import bound_parameters, check_bounds
 from .shared.given import Given
 from .shared.inputs import FileInput, RasterInput
 from .shared.outputs import Destination, LayerOutput, RasterOutput
 from .shared.parameter import Call
 from .shared.series import check_period, period_parameters, series_field, series_input, series_layout_parameters
-from .shared.settings import Choice, Number, Text, check_bounds
+from .shared.settings import Choice, Text
 from .shared.stations import dem_input, layout_parameters, sea_choice, station_input, variable_choice
 from .shared.where import check_grid, grid_parameters, target_parameters
 
@@ -106,8 +107,7 @@ def _advanced_parameters() -> list[Declaration]:
             optional=True,
             advanced=True,
         ),
-        Number("MINIMUM", "Lowest estimate allowed", "Replaces the variable's own lower bound.", advanced=True),
-        Number("MAXIMUM", "Highest estimate allowed", "Such as 100 for relative humidity.", advanced=True),
+        *bound_parameters(),
         Text(
             "UNIT_LABEL",
             "Unit to write into the files",

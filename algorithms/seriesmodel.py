@@ -71,7 +71,7 @@ class SeriesModelAlgorithm(Algorithm):
 
         feedback, terrain = given.feedback, read_terrain(given)
         series = within_period(given, read_series(given))
-        series, stations = match_stations(series, read_stations(given, terrain, with_values=False), feedback)
+        series, stations = match_stations(series, read_stations(given, terrain), feedback)
         variable = series_variable(series, given["VARIABLE"], feedback)
         fit = fit_series_model(series, stations, terrain, variable, feedback.part(0.05, 0.95))
         warn_if_short(fit.model, feedback)

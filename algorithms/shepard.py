@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from .shared.distance import check_distance, distance_choice, distance_constants, read_distance, wants_height
+from .shared.distance import (
+    WeightedMeanAlgorithm,
+    distance_choice,
+    distance_constants,
+    read_distance,
+)
 from .shared.given import Given
 from .shared.parameter import Parameter
 from .shared.settings import Flag, Number
-from .shared.surface import MapInputs, SurfaceAlgorithm
+from .shared.surface import MapInputs
 
 if TYPE_CHECKING:
     from ..core.estimator import Estimator
 
 
-class ShepardAlgorithm(SurfaceAlgorithm):
+class ShepardAlgorithm(WeightedMeanAlgorithm):
     ID = "shepard"
     TITLE = "Shepard's method on the sphere"
     HELP = (
@@ -40,13 +45,6 @@ class ShepardAlgorithm(SurfaceAlgorithm):
             ),
             *distance_constants(),
         ]
-
-    def check(self, values: Mapping[str, Any]) -> None:
-        super().check(values)
-        check_distance(values)
-
-    def uses_height(self, given: Given) -> bool:
-        return wants_height(given)
 
     def estimator(self, given: Given, inputs: MapInputs) -> Estimator:
         from ..core.shepard.method import Shepard

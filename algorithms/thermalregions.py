@@ -12,10 +12,10 @@ from .shared.outputs import LayerOutput, ReportOutput
 from .shared.season import check_season, daily_input, extreme_parameters, named_column, season_parameters
 from .shared.series import read_several_series, series_layout_parameters
 from .shared.settings import Integer
-from .shared.stations import layout_parameters, read_stations, station_input
+from .shared.stations import layout_parameters, listed_stations, station_input
 
 
-class ThermalRegions(Algorithm):
+class ThermalRegionsAlgorithm(Algorithm):
     ID = "thermalregions"
     TITLE = "Thermal regions"
     GROUP = "Forecast"
@@ -53,7 +53,7 @@ class ThermalRegions(Algorithm):
         named = (named_column(given, name) for name in ("TMAX_FIELD", "TMIN_FIELD"))
         high, low = read_several_series(given, list(extreme_fields(list(given["SERIES"].columns), *named)))
         given.feedback.info(f"Maximum temperature: {high.field}. Minimum temperature: {low.field}.")
-        network = read_stations(given, None, with_values=False)
+        network = listed_stations(given)
         high, stations = match_stations(high, network, given.feedback)
         low = match_stations(low, network)[0]
         months, period = parse_months(given["MONTHS"]) or WHOLE_YEAR, (given["START"], given["END"])

@@ -96,7 +96,7 @@ def _stations(given: Given) -> Stations:
     from ..core.ground import Ground
 
     if Settings(**kriging_arguments(given.get)).uses_height:
-        stations = read_stations(given, read_terrain(given))
+        stations = read_stations(given, read_terrain(given), given["FIELDS"])
     else:
         stations = listed_stations(given, given["FIELDS"])
     return Ground(None, given["COVARIATES"] or ()).with_covariates(stations, given.feedback)

@@ -14,7 +14,7 @@ from .shared.outputs import LayerOutput, ModelOutput, ReportOutput
 from .shared.season import check_season, daily_input, named_column, season_parameters
 from .shared.series import read_several_series, series_layout_parameters
 from .shared.settings import Choice, Column, Integer, Text
-from .shared.stations import layout_parameters
+from .shared.stations import missing_codes
 
 if TYPE_CHECKING:
     from ..core.forecast.synoptic import SynopticDays
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from ..core.series.series import Series
 
 
-class WeatherTypes(Algorithm):
+class WeatherTypesAlgorithm(Algorithm):
     ID = "weathertypes"
     TITLE = "Weather types"
     GROUP = "Forecast"
@@ -55,7 +55,7 @@ class WeatherTypes(Algorithm):
             Column("WIND_SPEED_FIELD", "Wind speed column", wind, "SERIES", advanced=True),
             Column("WIND_DIRECTION_FIELD", "Wind direction column (degrees, from)", wind, "SERIES", advanced=True),
             *series_layout_parameters(),
-            *(parameter for parameter in layout_parameters() if parameter.name == "MISSING"),
+            missing_codes(),
             LayerOutput(
                 "OUTPUT_TABLE", "Weather types", "Each day's date and type; 1 is the commonest.", "none", main=True
             ),

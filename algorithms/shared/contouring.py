@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...core.contours.levels import Levels, parse_levels
+from .algorithm import Results
 from .given import Given
 from .outputs import LayerOutput
 from .parameter import Parameter
 from .settings import Number, Text
+from .where import read_mask
+
+if TYPE_CHECKING:
+    from ...core.rasters.raster import Raster
 
 
 def level_parameters(advanced: bool) -> list[Parameter]:
@@ -62,3 +67,12 @@ def read_levels(given: Given | Mapping[str, Any]) -> Levels:
     """Also takes the values that ``check`` gets, so that bad levels are refused before any work."""
     listed = parse_levels(given["LEVELS"]) if given["LEVELS"] else ()
     return Levels(given["INTERVAL"], given["BASE"], listed)
+
+
+def draw_contours(given: Given, raster: Raster, fields: Mapping[str, int], **options: Any) -> Results:
+    """The lines and bands that were asked for. ``options`` are further ones of ``trace``."""
+    from ...core.contours.isolines import trace
+
+    lines, bands = given.has("OUTPUT_CONTOURS"), given.has("OUTPUT_BANDS")
+    drawn = trace(raster, fields, read_levels(given), mask=read_mask(given), lines=lines, bands=bands, **options)
+    return {name: found for name, found in zip(("OUTPUT_CONTOURS", "OUTPUT_BANDS"), drawn) if found is not None}

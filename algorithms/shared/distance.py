@@ -9,7 +9,8 @@ from ...core.errors import IsoclimeError
 from .given import Given
 from .parameter import Parameter
 from .settings import Choice, Flag, Number
-from .stations import listed_stations, read_terrain
+from .stations import listed_stations, read_stations, read_terrain
+from .surface import SurfaceAlgorithm
 
 if TYPE_CHECKING:
     from ...core.distances.effective import Distance
@@ -105,12 +106,9 @@ def wants_height(given: Given) -> bool:
 
 def read_network(given: Given, terrain: Terrain | None, fields: Sequence[str]) -> Stations:
     """The stations; those without a height are kept when the distance needs none."""
-    from ...core.heights import complete_heights
-
-    stations = listed_stations(given, fields)
     if wants_height(given):
-        return complete_heights(stations, terrain, given.feedback)
-    return stations.without_height()
+        return read_stations(given, terrain, fields)
+    return listed_stations(given, fields).without_height()
 
 
 def read_distance(given: Given, terrain: Terrain | None) -> Distance:
@@ -131,3 +129,14 @@ def read_distance(given: Given, terrain: Terrain | None) -> Distance:
         mirror=given["MIRROR"],
         profile_step_arcmin=given["PROFILE_STEP"],
     )
+
+
+class WeightedMeanAlgorithm(SurfaceAlgorithm):
+    """A surface that weighs stations by an effective distance."""
+
+    def check(self, values: Mapping[str, Any]) -> None:
+        super().check(values)
+        check_distance(values)
+
+    def uses_height(self, given: Given) -> bool:
+        return wants_height(given)

@@ -51,7 +51,7 @@ class TableInput(Parameter):
         if path is None or not path.lower().endswith(_TABLE_ENDINGS):
             features = call.algorithm.parameterAsSource(call.parameters, self.name, call.context)
             if features is not None:
-                return _feature_source(self.name, features, call, "read_table")
+                return _feature_source(self.name, features, call, _read_layer)
         if path is None:
             raise IsoclimeError(f"{self.name} '{raw}' is neither a layer nor a file. Check the name or the path.")
         return Source(lambda feedback: _read_file(path, feedback), path)
@@ -70,7 +70,7 @@ class PolygonInput(Parameter):
         features = call.algorithm.parameterAsSource(call.parameters, self.name, call.context)
         if features is None:
             raise IsoclimeError(f"{self.name} '{call.raw(self.name)}' cannot be opened. Give a polygon layer.")
-        return _feature_source(self.name, features, call, "read_polygons")
+        return _feature_source(self.name, features, call, _read_polygons)
 
 
 class RasterInput(Parameter):
@@ -140,18 +140,25 @@ def _read_file(path: str, feedback: Feedback) -> Any:
     return read_table(path, feedback)
 
 
-def _feature_source(name: str, features: Any, call: Call, reader: str) -> Source:
-    def read(feedback: Feedback) -> Any:
-        from . import vector_layers
+def _read_layer(features: Any, feedback: Feedback) -> Any:
+    from .vector_layers import read_table
 
-        return getattr(vector_layers, reader)(features, feedback)
+    return read_table(features, feedback)
 
+
+def _read_polygons(features: Any, feedback: Feedback) -> Any:
+    from .vector_layers import read_polygons
+
+    return read_polygons(features, feedback)
+
+
+def _feature_source(name: str, features: Any, call: Call, read: Callable[[Any, Feedback], Any]) -> Source:
     raw = call.raw(name)
     if hasattr(raw, "selectedFeaturesOnly"):
         layer = QgsProcessingUtils.mapLayerFromString(str(raw.source.staticValue()), call.context)
     else:
         layer = call.algorithm.parameterAsVectorLayer(call.parameters, name, call.context)
-    return Source(read, *layer_place(layer))
+    return Source(lambda feedback: read(features, feedback), *layer_place(layer))
 
 
 def _raster_source(name: str, raw: Any, layer: QgsMapLayer | None) -> Source:

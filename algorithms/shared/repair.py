@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from .bounds import bound_parameters, check_bounds
 from .given import Given
 from .inputs import TableInput
 from .parameter import Parameter
 from .series import check_period, period_parameters, read_series, series_layout_parameters, within_period
-from .settings import Number, check_bounds
 from .stations import layout_parameters, listed_stations, variable_choice
 
 if TYPE_CHECKING:
@@ -24,12 +24,10 @@ def optional_stations() -> Parameter:
 
 def repair_parameters() -> list[Parameter]:
     """All under Advanced."""
-    own = "Replaces the variable's own bound. Applies to the values that this run changes or adds."
     return [
         variable_choice(),
         *period_parameters(advanced=True),
-        Number("MINIMUM", "Lowest value allowed", own, advanced=True),
-        Number("MAXIMUM", "Highest value allowed", own, advanced=True),
+        *bound_parameters("Applies to the values that this run changes or adds."),
         *series_layout_parameters(),
         *layout_parameters(),
     ]
@@ -40,7 +38,7 @@ def check_repair(values: Mapping[str, Any]) -> None:
     check_bounds(values)
 
 
-def read_network(given: Given) -> tuple[Series, Stations | None]:
+def read_series_and_stations(given: Given) -> tuple[Series, Stations | None]:
     """A station without a height stays: here height only helps to choose neighbours."""
     from ...core.tables.matching import match_stations
 

@@ -21,9 +21,9 @@ def series_input() -> Parameter:
     return TableInput("SERIES", "Series table", text)
 
 
-def series_field(name: str = "FIELD", label: str = "Value column") -> Parameter:
+def series_field() -> Parameter:
     text = "The column that holds the values. In a table with a column per station or per month, any one of those."
-    return Column(name, label, text, "SERIES", optional=False)
+    return Column("FIELD", "Value column", text, "SERIES", optional=False)
 
 
 def series_layout_parameters() -> list[Parameter]:
@@ -57,9 +57,9 @@ def check_period(values: Mapping[str, Any]) -> None:
         raise IsoclimeError(f"START ({start}) is after END ({end}). Swap them.")
 
 
-def read_series(given: Given, name: str = "FIELD") -> Series:
-    """The whole record of the column that parameter ``name`` gives; ``within_period`` cuts it."""
-    return read_several_series(given, [given[name]])[0]
+def read_series(given: Given) -> Series:
+    """The whole record of FIELD; ``within_period`` cuts it."""
+    return read_several_series(given, [given["FIELD"]])[0]
 
 
 def read_several_series(given: Given, fields: list[str]) -> list[Series]:
@@ -77,7 +77,6 @@ def within_period(given: Given, series: Series) -> Series:
     import numpy as np
 
     start, end = given.get("START"), given.get("END")
-    check_period({"START": start, "END": end})
     part = series.between(*(None if day is None else np.datetime64(day, "D") for day in (start, end)))
     if not len(part.dates):
         raise IsoclimeError(

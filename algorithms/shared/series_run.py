@@ -42,7 +42,7 @@ class SeriesRun:
         self._terrain = read_terrain(given)
         series = read_series(given)
         self._date_count = len(within_period(given, series).dates)
-        stations = read_stations(given, self._terrain, with_values=False)
+        stations = read_stations(given, self._terrain)
         self._series, self._stations = match_stations(series, stations, given.feedback)
         self._jobs: dict[bool, Job] = {}
         self._trends: dict[bool, Trend] = {}

@@ -241,8 +241,3 @@ class Box(Setting):
         if parts[5] and crs is None:
             raise IsoclimeError(f"{self.name} names the unknown CRS '{parts[5]}'. Give a code such as EPSG:4326.")
         return (west, south, east, north), crs
-
-
-def check_bounds(values: Mapping[str, Any]) -> None:
-    if None not in (values["MINIMUM"], values["MAXIMUM"]) and values["MINIMUM"] > values["MAXIMUM"]:
-        raise IsoclimeError("MINIMUM is above MAXIMUM. Swap them.")

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from ...core.variables import Variable
 
 
+HEIGHT_HELP = "When left out or empty: a column plainly so named, then the geometry's Z, then the DEM."
+
+
 def station_input(optional: bool = False) -> Parameter:
     text = "A point layer in any CRS, or a table (CSV, text, XLSX) with coordinate columns."
     return TableInput("INPUT", "Stations", text, optional=optional)
@@ -54,18 +57,22 @@ def layout_parameters() -> list[Parameter]:
         Column(
             "ELEVATION_FIELD",
             "Station height column (m)",
-            "When left out or empty: a column plainly so named, then the geometry's Z, then the DEM.",
+            HEIGHT_HELP,
             "INPUT",
             advanced=True,
         ),
-        Text(
-            "MISSING",
-            "Codes for no value",
-            "Such as -9999;-99.9. Write -1=trace for a code that means a trace of rain, read as 0. The usual codes are "
-            "recognised anyway when they lie far outside the data; the word none turns that off.",
-            advanced=True,
-        ),
+        missing_codes(),
     ]
+
+
+def missing_codes() -> Parameter:
+    return Text(
+        "MISSING",
+        "Codes for no value",
+        "Such as -9999;-99.9. Write -1=trace for a code that means a trace of rain, read as 0. The usual codes are "
+        "recognised anyway when they lie far outside the data; the word none turns that off.",
+        advanced=True,
+    )
 
 
 def sea_choice() -> Parameter:
@@ -78,6 +85,12 @@ def layout(given: Given) -> Layout:
 
     names = ("X_FIELD", "Y_FIELD", "INPUT_CRS", "ID_FIELD", "ELEVATION_FIELD", "MISSING")
     return Layout(*(given.get(name) for name in names))
+
+
+def station_crs(given: Given) -> str:
+    """The CRS that the stations' positions are given in."""
+    points = given["INPUT"].points if given.has("INPUT") and not given.has("X_FIELD") else None
+    return str((points and points.crs) or given.get("INPUT_CRS") or "EPSG:4326")
 
 
 def read_terrain(given: Given) -> Terrain | None:
@@ -93,11 +106,10 @@ def listed_stations(given: Given, fields: Sequence[str] = ()) -> Stations:
     return stations_from_table(given["INPUT"], list(fields), layout(given), given.feedback)
 
 
-def read_stations(given: Given, terrain: Terrain | None, with_values: bool = True) -> Stations:
-    """Stations with a height each, or with none at all. Without values, the bare network."""
+def read_stations(given: Given, terrain: Terrain | None, fields: Sequence[str] = ()) -> Stations:
+    """Stations with a height each, or with none at all."""
     from ...core.heights import complete_heights
 
-    fields = (given.get("FIELDS") or []) if with_values else []
     return complete_heights(listed_stations(given, fields), terrain, given.feedback)
 
 

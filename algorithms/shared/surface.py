@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from ...core.errors import IsoclimeError
 from .algorithm import Algorithm, Declaration, Results
-from .contouring import contour_outputs, level_parameters
+from .bounds import bound_parameters, check_bounds
+from .contouring import contour_outputs, level_parameters, read_levels
 from .given import Given
 from .inputs import RasterListInput
 from .outputs import LayerOutput, NumberOutput, RasterOutput, ReportOutput
 from .parameter import Parameter
-from .settings import Flag, Number, check_bounds
+from .settings import Flag, Number
 from .solar import solar_parameters
 from .stations import dem_input, layout_parameters, sea_choice, station_input, value_fields, variable_choice
 from .where import check_grid, grid_parameters, target_parameters
@@ -34,9 +35,9 @@ class MapInputs:
     variables: tuple[Variable, ...]
 
 
-def covariates_input(advanced: bool = True) -> Parameter:
+def covariates_input() -> Parameter:
     text = "Rasters of anything that may explain the values, such as satellite temperature. Each gives its first band."
-    return RasterListInput("COVARIATES", "Covariate rasters", text, optional=True, advanced=advanced)
+    return RasterListInput("COVARIATES", "Covariate rasters", text, optional=True, advanced=True)
 
 
 class SurfaceAlgorithm(Algorithm):
@@ -79,6 +80,8 @@ class SurfaceAlgorithm(Algorithm):
         check_grid(values)
         if values["OUTPUT_POINTS"] is not None and values["TARGETS"] is None:
             raise IsoclimeError("OUTPUT_POINTS needs TARGETS, the points to estimate at. Give them, or skip it.")
+        if values["OUTPUT_CONTOURS"] is not None or values["OUTPUT_BANDS"] is not None:
+            read_levels(values)
         check_bounds(values)
 
     def compute(self, given: Given) -> Results:
@@ -128,8 +131,7 @@ def _adjustment_parameters() -> list[Parameter]:
             "6.5 for temperature in the standard atmosphere; 0 turns a fitted height dependence off.",
             advanced=True,
         ),
-        Number("MINIMUM", "Lowest estimate allowed", "Replaces the variable's own lower bound.", advanced=True),
-        Number("MAXIMUM", "Highest estimate allowed", "Replaces the variable's own upper bound.", advanced=True),
+        *bound_parameters(),
         Number(
             "MAX_DISTANCE",
             "Blank beyond this distance from stations (km)",

@@ -13,7 +13,7 @@ from ...core.rasters.raster import Raster
 from ...core.rasters.reading import RasterFile
 from ...core.rasters.writing import RasterWriter
 from .algorithm import Results
-from .contouring import read_levels
+from .contouring import draw_contours
 from .given import Given
 from .where import read_mask
 
@@ -24,9 +24,6 @@ def write_maps(given: Given, surface: Surface, grid: Grid, feedback: Feedback) -
     if not given.has("OUTPUT_CONTOURS", "OUTPUT_BANDS"):
         _write_rasters(given, surface, grid, None, feedback)
         return {}
-    from ...core.contours.isolines import trace
-
-    levels = read_levels(given)
 
     def estimate(other: Grid, feedback: Feedback) -> Raster:
         return surface.rasters(other, feedback=feedback.quiet())[0]
@@ -37,19 +34,10 @@ def write_maps(given: Given, surface: Surface, grid: Grid, feedback: Feedback) -
         _write_rasters(given, surface, grid, copy, feedback.part(0, 0.7))
         raster = RasterFile(copy, "the map", grid.crs)
         try:
-            lines, bands = trace(
-                raster,
-                {field: band for band, field in enumerate(surface.fields)},
-                levels,
-                mask=read_mask(given),
-                lines=given.has("OUTPUT_CONTOURS"),
-                bands=given.has("OUTPUT_BANDS"),
-                estimate=estimate,
-                feedback=feedback.part(0.7, 1),
-            )
+            bands = {field: band for band, field in enumerate(surface.fields)}
+            return draw_contours(given, raster, bands, estimate=estimate, feedback=feedback.part(0.7, 1))
         finally:
             raster.close()
-    return {name: found for name, found in (("OUTPUT_CONTOURS", lines), ("OUTPUT_BANDS", bands)) if found is not None}
 
 
 def _write_rasters(given: Given, surface: Surface, grid: Grid, unmasked: Path | None, feedback: Feedback) -> None:

@@ -10,6 +10,7 @@ from .given import Given
 from .inputs import PolygonInput, RasterInput, TableInput
 from .parameter import Parameter
 from .settings import Box, Column, Crs, Number
+from .stations import HEIGHT_HELP, station_crs
 
 if TYPE_CHECKING:
     from ...core.grid import Grid
@@ -25,9 +26,9 @@ def target_crs_parameter(advanced: bool = True) -> Parameter:
     return Crs("TARGET_CRS", "CRS of the outputs", text, advanced=advanced)
 
 
-def mask_input(advanced: bool = True) -> Parameter:
+def _mask_input() -> Parameter:
     text = "Outside these polygons the map is no-data, and contours are clipped."
-    return PolygonInput("MASK", "Boundary polygons", text, optional=True, advanced=advanced)
+    return PolygonInput("MASK", "Boundary polygons", text, optional=True, advanced=True)
 
 
 def grid_parameters(crs_advanced: bool = True, advanced: bool = False) -> list[Parameter]:
@@ -48,7 +49,7 @@ def grid_parameters(crs_advanced: bool = True, advanced: bool = False) -> list[P
             optional=True,
             advanced=True,
         ),
-        mask_input(),
+        _mask_input(),
     ]
 
 
@@ -59,7 +60,7 @@ def target_parameters(advanced: bool = True) -> list[Parameter]:
         Column(
             "TARGET_ELEVATION_FIELD",
             "Height column of those points (m)",
-            "When left out or empty: a column plainly so named, then the geometry's Z, then the DEM.",
+            HEIGHT_HELP,
             "TARGETS",
             advanced=True,
         ),
@@ -80,8 +81,7 @@ def output_crs(given: Given) -> str:
     for name in ("TEMPLATE", "DEM"):
         if given.has(name):
             return str(given[name].grid.crs)
-    points = given["INPUT"].points if given.has("INPUT") and not given.has("X_FIELD") else None
-    return str((points and points.crs) or given.get("INPUT_CRS") or "EPSG:4326")
+    return station_crs(given)
 
 
 def read_grid(given: Given, sites: Sites, terrain: Terrain | None) -> Grid:

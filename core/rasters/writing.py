@@ -14,6 +14,7 @@ from ... import __version__
 from ..arrays import Array
 from ..errors import IsoclimeError
 from ..grid import Grid, Window
+from ..staging import Staging
 from .library import import_gdal, write_errors
 from .raster import ArrayRaster
 
@@ -124,8 +125,11 @@ class RasterWriter:
 
 
 def save_raster(raster: ArrayRaster, path: str | Path, metadata: Mapping[str, str] | None = None) -> None:
-    with RasterWriter(path, raster.grid, raster.band_names, metadata) as writer:
-        writer.write(raster.grid.whole, raster.values)
+    """A failure leaves a file that is already there as it was."""
+    with Staging() as staging:
+        with RasterWriter(staging.aside(path), raster.grid, raster.band_names, metadata) as writer:
+            writer.write(raster.grid.whole, raster.values)
+        staging.commit()
 
 
 def grid_wkt(grid: Grid) -> str:

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 import qgis.utils
-from qgis.core import QgsApplication, QgsProcessingParameterDefinition
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingParameterDefinition
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 from qgis.PyQt.QtSvg import QSvgRenderer
 
@@ -101,3 +101,13 @@ def test_a_released_translation_is_used(tmp_path, monkeypatch):
         running.unload()
         running.initProcessing()
     assert algorithm("kriging").displayName() == "Kriging"
+
+
+@pytest.mark.parametrize("name", ["climatemap", "gravity", "shepard", "kriging"])
+@pytest.mark.parametrize("wrong", [{"LEVELS": "warm;cold"}, {"INTERVAL": 0}])
+def test_bad_levels_are_refused_before_the_run(name, wrong):
+    given = {**inputs(name), **wrong}
+    is_possible, why = algorithm(name).checkParameterValues({**given, "OUTPUT_BANDS": "b.gpkg"}, QgsProcessingContext())
+    assert not is_possible
+    assert why.startswith(*wrong)
+    assert algorithm(name).checkParameterValues(given, QgsProcessingContext())[0]

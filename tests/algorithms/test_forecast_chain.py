@@ -157,3 +157,22 @@ def test_the_four_chain_in_a_model_here_and_in_qgis_process(folder):
     qgis_process(folder / "chain.model3", **{destination: folder / "there.csv"})
     estimates = [[float(row["estimate"]) for row in table] for table in (rows(folder / "there.csv"), found)]
     assert estimates[0] == pytest.approx(estimates[1])
+
+
+def test_a_station_without_a_height_keeps_its_region_and_its_model(folder, tmp_path):
+    stations = tmp_path / "stations.csv"
+    stations.write_text((folder / "stations.csv").read_text().replace(",120.0", ","))
+    given = {"INPUT": stations, "SERIES": folder / "daily.csv"}
+    regions = run("thermalregions", **given, OUTPUT_POINTS="TEMPORARY_OUTPUT")
+    weights = run("forecastmodel", **given, WEATHER_TYPES=folder / "types.csv", OUTPUT_TABLE="TEMPORARY_OUTPUT")
+    assert rows(stations)[2]["elev"] == ""
+    assert {row["id"] for row in regions.rows("OUTPUT_POINTS")} == set(IDS)
+    assert {row["id"] for row in weights.rows("OUTPUT_TABLE")} == set(IDS)
+
+
+def test_the_map_takes_a_station_listed_twice_unless_at_two_places(folder, tmp_path):
+    listed = (folder / "stations.csv").read_text().splitlines()
+    (tmp_path / "stations.csv").write_text("\n".join([*listed, listed[1], "c,1.1,41.3,120"]))
+    done = run("forecast", **inputs(folder), INPUT=tmp_path / "stations.csv", CELL_SIZE=0.2, OUTPUT=tmp_path / "m.tif")
+    assert "from 7 stations" in done.log
+    assert "as at several positions in INPUT: c." in done.log

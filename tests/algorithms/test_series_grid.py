@@ -110,7 +110,7 @@ def test_without_a_dem_it_says_so(case, tmp_path):
         ({"OUTPUT": None}, "No output is asked for"),
         ({"OUTPUT_TABLE": "TEMPORARY_OUTPUT"}, "needs TARGETS"),
         ({"START": "2005-01-01"}, "leave no date"),
-        ({"EXTENT": "20,21,50,51", "END": "2001-01-01"}, "DEM does not cover them"),
+        ({"EXTENT": "20,21,50,51", "END": "2001-01-01"}, "the DEM 'dem' does not cover it"),
         ({"VARIABLE": "precipitation"}, "Give the model of this variable"),
     ],
 )

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from shapely.geometry import Point, box
 
+from isoclime.core.cancelling import cancellable
 from isoclime.core.contours import nodes, tracing, validity
-from isoclime.core.contours.cancelling import cancellable
 from isoclime.core.contours.isolines import trace
 from isoclime.core.contours.levels import Levels
 from isoclime.core.contours.paths import Paths

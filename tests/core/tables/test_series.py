@@ -4,7 +4,7 @@ import pytest
 from isoclime.core.errors import IsoclimeError
 from isoclime.core.feedback import Feedback
 from isoclime.core.tables import series as module
-from isoclime.core.tables.matching import match_stations
+from isoclime.core.tables.matching import match_stations, pair_ids
 from isoclime.core.tables.reading import read_table
 from isoclime.core.tables.series import several_series
 from isoclime.core.tables.stations import stations_from_table
@@ -184,3 +184,16 @@ def test_loose_matches_never_guess():
 
 def test_series_may_go_by_the_stations_names():
     assert list(match_stations(series_of(["Malaga"]), network(["1", "2"], name=["Jaén", "Málaga"]))[0].ids) == ["2"]
+
+
+@pytest.mark.parametrize(
+    ("wanted", "ids", "pairs"),
+    [
+        (["76", "0200e", "5.0"], ["5", "0076", "0200E"], {0: 1, 1: 2, 2: 0}),
+        (["07", "7"], ["7"], {1: 0}),
+        (["7"], ["07", "007"], {}),
+        (["0"], ["", "00"], {0: 1}),
+    ],
+)
+def test_a_respelt_id_counts_only_where_nothing_else_could_be_meant(wanted, ids, pairs):
+    assert pair_ids(wanted, np.array(ids, dtype=object)) == pairs
