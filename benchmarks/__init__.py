@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+import numpy as np
+
 from tools import ROOT
 
 
@@ -12,3 +14,8 @@ def data(relative: str) -> Path:
         if folder and (Path(folder) / relative).exists():
             return Path(folder) / relative
     raise SystemExit(f"{relative} is needed: set ISOCLIME_DATA to the folder that holds it (see docs/accuracy.md).")
+
+
+def rms(errors):
+    """NaN if any error is, so that a method gains nothing by failing."""
+    return float(np.sqrt(np.mean(np.square(errors))))

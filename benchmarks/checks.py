@@ -2,35 +2,25 @@
 
 from __future__ import annotations
 
-import csv
 from dataclasses import replace
 
 import numpy as np
 
-from . import data
+from benchmarks import data
+from benchmarks.normals import EUROPE, GLOBE, WMO, WORLD_DEM, normals
+from isoclime.core.checks.suspects import check_stations
+from isoclime.core.rasters.reading import RasterFile
+from isoclime.core.sites import Sites, Stations
+from isoclime.core.terrain import Terrain
+from isoclime.core.variables import recognise
 
-from isoclime.core.checks.suspects import check_stations  # isort: skip
-from isoclime.core.rasters.reading import RasterFile  # isort: skip
-from isoclime.core.sites import Sites, Stations  # isort: skip
-from isoclime.core.terrain import Terrain  # isort: skip
-from isoclime.core.variables import recognise  # isort: skip
-
-WMO = "world-wmo-1991-2020/normals.csv"
 REGIONS = {
-    "Europe": (WMO, "etopo5/etopo5.tif", (-11, 35, 32, 56)),
-    "North America": (WMO, "etopo5/etopo5.tif", (-130, 20, -60, 60)),
-    "Colorado": ("colorado/normals.csv", "colorado/dem.tif", (-180, -90, 180, 90)),
+    "Europe": (WMO, WORLD_DEM, EUROPE),
+    "North America": (WMO, WORLD_DEM, (-130, 20, -60, 60)),
+    "Colorado": ("colorado", "colorado/dem.tif", GLOBE),
 }
 KINDS = ("8 to 12 °C", "1,500 to 2,000 m", "Fahrenheit", "feet, above 300 m", "swapped", "latitude's sign")
 DRAWS = 10
-
-
-def network(table: str, box: tuple[float, ...], field: str) -> Stations:
-    with open(data(table), encoding="utf-8") as file:
-        rows = [[row[name] for name in ("lon", "lat", "elev", field)] for row in csv.DictReader(file)]
-    lon, lat, height, value = np.array([row for row in rows if all(row)], dtype=float).T
-    inside = (lon >= box[0]) & (lat >= box[1]) & (lon <= box[2]) & (lat <= box[3])
-    return Stations.from_arrays(lon, lat, value, height, (field,)).take(inside)
 
 
 def planted(stations: Stations, seed: int) -> tuple[Stations, np.ndarray]:
@@ -61,7 +51,7 @@ def main() -> None:
     for region, (table, dem, box) in REGIONS.items():
         terrain = Terrain(RasterFile(data(dem)))
         for field in ("tmax_07", "tmin_01"):
-            stations = network(table, box, field)
+            stations = normals(table, [field], box, with_twins=True)
             draws = [planted(stations, seed) for seed in range(DRAWS)]
             flagged = np.concatenate([check_stations(s, [recognise(field)], terrain) != "" for s, _ in draws])
             kinds = np.concatenate([kinds for _, kinds in draws])

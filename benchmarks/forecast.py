@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import ROOT, data
+from benchmarks import data
 from isoclime.core.forecast.cokriging import EXPECTED_DAYS, LEADS, REAL_DAYS, Rule
 from isoclime.core.forecast.days import around, in_period
 from isoclime.core.forecast.fields import mean_temperature
@@ -28,6 +28,7 @@ from isoclime.core.forecast.weather_types import assign_types, learn_types
 from isoclime.core.scores import Z_90
 from isoclime.core.tables.reading import read_table
 from isoclime.core.tables.series import several_series
+from tools.qgis_profile import Profile
 
 FIELDS = ("tmax", "tmin", "precip", "pres_max", "pres_min", "wind_speed", "wind_dir", "sun")
 SEASONS = {"winter": (12, 1, 2), "spring": (3, 4, 5), "summer": (6, 7, 8), "autumn": (9, 10, 11)}
@@ -114,8 +115,10 @@ def print_errors(path):
 
 
 def print_chain(path):
-    sys.path.append(str(ROOT / "tests"))
-    from support.qgis_app import qgis_process
+    profile = Profile(path.parent)
+
+    def qgis_process(name, **parameters):
+        profile.run(f"isoclime:{name}", parameters)
 
     regions, types, model, table = (path.with_name(name) for name in ("r.gpkg", "t.csv", "m.json", "f.csv"))
     learn = {"SERIES": path, "MONTHS": "12,1,2", "END": END, "OUTPUT_REPORT": path.with_name("report.html")}

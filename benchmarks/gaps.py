@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks import data
+from benchmarks import data, rms
 from isoclime.core.scores import Z_90
 from isoclime.core.series.gaps.filling import fill_gaps
 from isoclime.core.sphere import arc_km
@@ -80,7 +80,7 @@ def main():
         ratios, wet = [], None
         for name, share, series, sites in cases:
             observed, peer, ours, error = score(series, sites, hide(series, share))
-            theirs, own = (np.sqrt(np.mean((fill - observed) ** 2)) for fill in (peer, ours))
+            theirs, own = (rms(fill - observed) for fill in (peer, ours))
             ratios.append(own / theirs)
             covered = np.mean(np.abs(ours - observed) <= Z_90 * error)
             print(

@@ -3,30 +3,13 @@
 import numpy as np
 
 from benchmarks import data
+from benchmarks.normals import EUROPE, GLOBE, WMO, WORLD_DEM, months, normals
 from isoclime.core.distances.effective import NAMES, Distance
-from isoclime.core.feedback import SILENT
 from isoclime.core.gravity import Gravity
 from isoclime.core.rasters.reading import RasterFile
-from isoclime.core.scores import score
+from isoclime.core.scores import Z_90, score
 from isoclime.core.shepard.method import Shepard
-from isoclime.core.tables.reading import read_table
-from isoclime.core.tables.stations import Layout, stations_from_table
 from isoclime.core.terrain import Terrain
-
-WMO = "world-wmo-1991-2020"
-
-
-def normals(name, fields, box=(-180, -90, 180, 90)):
-    """The stations in a box that have a height and all these fields, without later ones at a repeated position."""
-    stations = stations_from_table(read_table(data(f"{name}/normals.csv"), SILENT), fields, Layout(), SILENT)
-    sites, (west, south, east, north) = stations.sites, box
-    inside = (sites.lon_deg >= west) & (sites.lon_deg <= east) & (sites.lat_deg >= south) & (sites.lat_deg <= north)
-    stations = stations.take(inside & np.isfinite(stations.values).all(axis=1) & np.isfinite(sites.elevation_m))
-    return stations.take(np.sort(np.unique(stations.spots(), return_index=True)[1]))
-
-
-def months(variable):
-    return [f"{variable}_{month:02}" for month in range(1, 13)]
 
 
 def european_stations(variable):
@@ -45,21 +28,20 @@ def coverage(method, stations, folds=5):
         estimate = method().fit(stations.take(fold != number)).predict(held.sites, error=True)
         ratios.extend(((estimate.value - held.values) / estimate.error).ravel())
     ratios = np.array(ratios)[np.isfinite(ratios)]
-    return np.mean(np.abs(ratios) <= 1.645), np.sqrt(np.mean(ratios**2))
+    return np.mean(np.abs(ratios) <= Z_90), np.sqrt(np.mean(ratios**2))
 
 
 def main():
-    terrain = Terrain(RasterFile(data("etopo5/etopo5.tif"), "etopo5", "EPSG:4326"))
+    terrain = Terrain(RasterFile(data(WORLD_DEM), "etopo5", "EPSG:4326"))
     print("| leave-one-out RMSE | stations |", " | ".join(NAMES), "|\n" + "|-" * 8 + "|")
     for variable, neighbours in (("tmax", 6), ("tmax", 1), ("precip", 6)):
         stations = european_stations(variable)
         scores = " | ".join(f"{rmse(stations, Distance(name, terrain), neighbours):.3f}" for name in NAMES)
         print(f"| {variable}, nearest {neighbours} | {len(stations):,} | {scores} |")
     print("\n| held out | stations | gravity, covered | RMS ratio | Shepard, covered | RMS ratio |\n" + "|-" * 6 + "|")
-    europe, world = (-11, 35, 32, 56), (-180, -90, 180, 90)
-    cases = [("Colorado", "colorado", world, field) for field in ("tmax_07", "tmin_01", "precip_01")]
-    cases += [("Europe", WMO, europe, field) for field in ("tmax_07", "tmin_01", "precip_01")]
-    cases += [("world", "world-climat", world, field) for field in ("tmean_01", "precip_07")]
+    cases = [("Colorado", "colorado", GLOBE, field) for field in ("tmax_07", "tmin_01", "precip_01")]
+    cases += [("Europe", WMO, EUROPE, field) for field in ("tmax_07", "tmin_01", "precip_01")]
+    cases += [("world", "world-climat", GLOBE, field) for field in ("tmean_01", "precip_07")]
     for title, name, box, field in cases:
         stations = normals(name, [field], box)
         scores = " | ".join("{:.0%} | {:.2f}".format(*coverage(method, stations)) for method in (Gravity, Shepard))

@@ -8,18 +8,18 @@ from functools import cache
 import numpy as np
 
 from benchmarks import data
+from benchmarks.normals import EUROPE, GLOBE, WORLD_DEM
 from isoclime.core.rasters.reading import RasterFile
 from isoclime.core.sites import Stations
 from isoclime.core.terrain import Terrain
 
 FOLDS = 10
-WMO, WORLD_DEM = "world-wmo-1991-2020/normals.csv", "etopo5/etopo5.tif"
-GLOBE = (-180, -90, 180, 90)
+WMO = "world-wmo-1991-2020/normals.csv"
 
 # Table, DEM, and west, south, east, north. A folder holds series, of which one month is averaged.
 REGIONS = {
     "colorado": ("colorado/normals.csv", "colorado/dem.tif", GLOBE),
-    "europe": (WMO, WORLD_DEM, (-11, 35, 32, 56)),
+    "europe": (WMO, WORLD_DEM, EUROPE),
     "world": ("world-climat/normals.csv", WORLD_DEM, GLOBE),
     "usa": (WMO, WORLD_DEM, (-125, 25, -66, 50)),
     "australia": (WMO, WORLD_DEM, (112, -44, 154, -10)),

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import ROOT
+from benchmarks import ROOT, rms
 from benchmarks.map_cases import FOLDS, FURTHER, MAIN, folds
 
 PEERS = {"ordinary": "gstat, ordinary", "drift": "gstat, height as drift", "spline": "3-D spline"}
@@ -68,7 +68,7 @@ def score(cases):
         observed = stations.values[:, 0]
         estimate, lower, upper = our_estimates(stations, case.terrain)
         estimates = [*(peer_estimates(stations, peer) for peer in PEERS), estimate]
-        errors = [np.sqrt(np.mean((values - observed) ** 2)) for values in estimates]
+        errors = [rms(values - observed) for values in estimates]
         ratios.append(errors[-1] / np.nanmin(errors[:-1]))
         inside = (observed >= lower) & (observed <= upper)
         for name, members in groups(case, stations, estimate).items():

@@ -7,15 +7,12 @@ import argparse
 
 import numpy as np
 
+from benchmarks import rms
 from benchmarks.map_cases import FOLDS, MAIN, folds
 from isoclime.core.kriging.kriging import Kriging
 from isoclime.core.sites import Sites, Stations
 
 METHODS = {"ordinary": "ordinary", "universal": "drift"}
-
-
-def rms(values):
-    return float(np.sqrt(np.mean(np.square(values))))
 
 
 def made_up(clustered, count=2500):

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import ROOT, data
+from benchmarks import ROOT, data, rms
 from isoclime.core.feedback import SILENT
 from isoclime.core.grid import Grid
 from isoclime.core.ground import Ground
@@ -64,10 +64,6 @@ def at_withheld(series, stations, withheld, terrain=None, requests=(None,)):
         observed = series.values[np.isin(series.dates, job.periods.starts)][:, withheld]
         known = np.isfinite(observed)
         yield observed[known], layers["value"][known], layers["error"][known]
-
-
-def rms(errors):
-    return float(np.sqrt(np.mean(np.square(errors))))
 
 
 def coverage(observed, estimate, error):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.lefevre import WMO, months, normals
+from benchmarks.normals import WMO, months, normals
 from isoclime.core.contours.levels import Levels
 from isoclime.core.grid import Grid
 from isoclime.core.projection import projection

@@ -5,7 +5,8 @@ import csv
 import numpy as np
 import pytest
 
-from benchmarks.checks import REGIONS, network, planted
+from benchmarks.checks import REGIONS, planted
+from benchmarks.normals import normals
 from isoclime.core.checks.folds import assign_folds
 from isoclime.core.checks.suspects import check_stations
 from isoclime.core.rasters.reading import RasterFile
@@ -65,7 +66,7 @@ def test_a_small_network_shows_its_misplaced_and_its_wild_station(tmp_path):
 def test_planted_errors_in_europe():
     table, dem, box = REGIONS["Europe"]
     outside_data(table)
-    stations, kinds = planted(network(table, box, "tmean_04"), seed=99)
+    stations, kinds = planted(normals(table, ["tmean_04"], box, with_twins=True), seed=99)
     flagged = check_stations(stations, [TEMPERATURE], Terrain(RasterFile(outside_data(dem)))) != ""
     assert flagged[kinds >= 0].mean() >= 0.95
     assert flagged[kinds < 0].mean() <= 0.03
