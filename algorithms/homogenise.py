@@ -22,10 +22,10 @@ class HomogeniseAlgorithm(Algorithm):
     TITLE = "Homogenise series"
     GROUP = "Series"
     HELP = (
-        "Finds the steps that moves, new instruments and new observers leave in daily or monthly series, by comparing "
-        "each station with those that vary with it, and adjusts every series to its latest segment. A trend that the "
-        "stations share stays. Run it before filling gaps, gridding or computing trends. It needs three stations or "
-        "more.\n\nTo review the breaks first, ask for their table alone; edit it, then give it as the known breaks "
+        "Finds the steps that moves, new instruments and new observers leave in daily, monthly or annual series, by "
+        "comparing each station with those that vary with it, and adjusts every series to its latest segment. A trend "
+        "that the stations share stays. Run it before filling gaps, gridding or computing trends. It needs three "
+        "stations or more.\n\nTo review the breaks first, ask for their table alone; edit it, then give it as the known breaks "
         "with the search turned off. The adjusted table serves the other series algorithms, with 'value' as the value "
         "column."
     )
@@ -66,7 +66,7 @@ class HomogeniseAlgorithm(Algorithm):
 
         feedback, report = given.feedback, given.path("OUTPUT_REPORT")
         known = known_breaks(given["KNOWN_BREAKS"], feedback) if given.has("KNOWN_BREAKS") else None
-        series, stations = read_series_and_stations(given)
+        series, stations = read_series_and_stations(given, allows_years=True)
         result = homogenise(
             series,
             None if stations is None else stations.sites,

@@ -38,11 +38,11 @@ def check_repair(values: Mapping[str, Any]) -> None:
     check_bounds(values)
 
 
-def read_series_and_stations(given: Given) -> tuple[Series, Stations | None]:
+def read_series_and_stations(given: Given, allows_years: bool = False) -> tuple[Series, Stations | None]:
     """A station without a height stays: here height only helps to choose neighbours."""
     from ...core.tables.matching import match_stations
 
-    series = within_period(given, read_series(given))
+    series = within_period(given, read_series(given, allows_years))
     if not given.has("INPUT"):
         given.feedback.info("No stations were given, so they are paired by correlation alone.")
         return series, None

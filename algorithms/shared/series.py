@@ -57,18 +57,18 @@ def check_period(values: Mapping[str, Any]) -> None:
         raise IsoclimeError(f"START ({start}) is after END ({end}). Swap them.")
 
 
-def read_series(given: Given) -> Series:
+def read_series(given: Given, allows_years: bool = False) -> Series:
     """The whole record of FIELD; ``within_period`` cuts it."""
-    return read_several_series(given, [given["FIELD"]])[0]
+    return read_several_series(given, [given["FIELD"]], allows_years)[0]
 
 
-def read_several_series(given: Given, fields: list[str]) -> list[Series]:
+def read_several_series(given: Given, fields: list[str], allows_years: bool = False) -> list[Series]:
     """The whole records of these columns, on one calendar and with the same stations."""
     from ...core.tables.series import several_series
 
     id_field, date_field, missing = (given.get(name) for name in ("SERIES_ID_FIELD", "DATE_FIELD", "MISSING"))
     order = given.get("DATE_ORDER")
-    table = replace(given["SERIES"], date_order=None if order == "auto" else order)
+    table = replace(given["SERIES"], date_order=None if order == "auto" else order, allows_years=allows_years)
     return several_series(table, fields, id_field, date_field, missing, given.feedback)
 
 

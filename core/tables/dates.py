@@ -42,7 +42,11 @@ def read_dates(table: Table, date_field: str | None = None, feedback: Feedback =
 
 def find_dates(table: Table, date_field: str | None = None, feedback: Feedback = SILENT) -> Dates:
     names = date_columns(table, date_field)
-    if not names and (year := find_column(table, "year")):
+    year = find_column(table, "year")
+    alone = names or ((year,) if year else ())
+    if table.allows_years and len(alone) == 1 and holds_years(table, alone[0]):
+        return _from_years(table, alone[0], feedback)
+    if year and not names:
         raise IsoclimeError(
             f"'{table.name}' has years in '{year}', but no months. Series must be daily or monthly: add a column "
             f"'month', or name the date column in DATE_FIELD. {what_it_has(table)}"
@@ -151,6 +155,18 @@ def _from_parts(table: Table, names: tuple[str, ...]) -> Dates:
     else:
         days, wrong = calendar_days(years, second, rest[0] if rest else np.full_like(years, NO_DAY))
     return Dates(days, wrong, np.zeros(len(table), dtype=np.int16), not rest and not by_ordinal, names)
+
+
+def _from_years(table: Table, name: str, feedback: Feedback) -> Dates:
+    feedback.info(f"'{table.name}' has years in '{name}', but no months: each value is dated 1 January.")
+    years = whole_numbers(table, name)
+    days, wrong = calendar_days(years, np.ones_like(years), np.ones_like(years))
+    return Dates(days, wrong, np.zeros(len(table), dtype=np.int16), True, (name,))
+
+
+def holds_years(table: Table, name: str) -> bool:
+    years = whole_numbers(table, name)
+    return bool(((years == EMPTY) | ((years > 1000) & (years < 2500))).all())
 
 
 def whole_numbers(table: Table, name: str) -> Array:

@@ -17,10 +17,10 @@ from ..variables import OTHER, recognise
 from ..wording import counted, listed
 from .cells import looks_like_data
 from .columns import column_named, columns_like, distinct_texts, find_column, find_columns, read_text
-from .dates import Dates, calendar_days, date_columns, find_dates, refuse_wrong_dates, whole_numbers
+from .dates import Dates, calendar_days, date_columns, find_dates, holds_years, refuse_wrong_dates, whole_numbers
 from .names import month_number, rank, without_unit, words
 from .numbers import read_block
-from .stamps import EMPTY, NO_DAY, parse_stamps
+from .stamps import NO_DAY, parse_stamps
 from .table import Table
 
 _NOT_STATIONS = ("date", "year", "month", "day", "day_of_year", "hour", "element", "lon", "lat", "elevation")
@@ -163,7 +163,7 @@ def _spread_over_dates(
         found = _dated_headings(table, fields)
         if found is not None:
             return found
-    if len(dated) == 1 and _holds_years(table, dated[0]):
+    if len(dated) == 1 and holds_years(table, dated[0]):
         year, dated = dated[0], ()
     by_day = dated == (year, month) and month is not None
     if year is None or (dated and not by_day) or (by_day and not _has_ids_or_days(table)):
@@ -186,11 +186,6 @@ def _has_ids_or_days(table: Table) -> bool:
     """Without an id column, numbered headings are days only when they end at 31; otherwise they are stations."""
     numbers = {int(found[0]) for name in table.columns if (found := re.search(r"\d{1,6}$", name, re.A))}
     return bool(find_column(table, "id") or find_column(table, "name")) or numbers == set(range(1, 32))
-
-
-def _holds_years(table: Table, name: str) -> bool:
-    years = whole_numbers(table, name)
-    return bool(((years == EMPTY) | ((years > 1000) & (years < 2500))).all())
 
 
 def _numbered_families(table: Table, count: int) -> dict[str, dict[int, str]]:

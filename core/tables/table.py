@@ -29,7 +29,8 @@ class Table:
     "" for empty. ``rows`` holds the number by which the user finds each row. ``points`` is a layer's geometry.
 
     ``decimal`` ("point" or "comma") and ``date_order`` ("day_first" or "month_first") are None unless the user settled
-    them. ``factors`` holds what a legend says a column must be multiplied by.
+    them. With ``allows_years``, a year alone dates a row. ``factors`` holds what a legend says a column must be
+    multiplied by.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Table:
     has_header: bool = True
     decimal: str | None = None
     date_order: str | None = None
+    allows_years: bool = False
     factors: dict[str, float] = field(default_factory=dict)
 
     def __len__(self) -> int:

@@ -1,5 +1,6 @@
 import csv
 
+import numpy as np
 import pytest
 
 from support.broken_series import simulate, write_tables
@@ -55,3 +56,20 @@ def test_a_bad_table_of_known_breaks_is_named(tables, tmp_path, text):
 def test_nothing_to_do_is_refused(tables):
     with pytest.raises(Failed, match="DETECT is off"):
         run("homogenise", DETECT=False, OUTPUT_BREAKS=TEMPORARY, **tables)
+
+
+@pytest.mark.parametrize(("dated_by", "is_wide"), [("year", False), ("date", False), ("Jahr", True)])
+def test_annual_values_need_no_month(dated_by, is_wide, tmp_path):
+    random, years, ids = np.random.default_rng(3), range(1951, 2001), ["Aach", "Bonn", "Celle", "Daun", "Essen"]
+    values = (random.normal(9, 1, (50, 1)) + random.normal(0, 0.1, (50, 5))).round(2)
+    values[25:, 1] += 1
+    long = [(name, year, value) for year, row in zip(years, values) for name, value in zip(ids, row)]
+    rows = [(dated_by, *ids), *zip(years, *values.T)] if is_wide else [("id", dated_by, "tmean"), *long]
+    (tmp_path / "annual.csv").write_text("\n".join(",".join(map(str, row)) for row in rows))
+    given = {"SERIES": tmp_path / "annual.csv", "FIELD": "tmean", "OUTPUT_TABLE": TEMPORARY}
+    done = run("homogenise", OUTPUT_BREAKS=TEMPORARY, **given)
+    (found,) = done.rows("OUTPUT_BREAKS")
+    assert (found["id"], found["date"], found["shift"]) == ("Bonn", "1976-01-01", pytest.approx(1, abs=0.1))
+    assert len(done.rows("OUTPUT_TABLE")) == values.size
+    with pytest.raises(Failed, match="month"):
+        run("gapfill", **given)
