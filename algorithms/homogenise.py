@@ -25,9 +25,9 @@ class HomogeniseAlgorithm(Algorithm):
         "Finds the steps that moves, new instruments and new observers leave in daily, monthly or annual series, by "
         "comparing each station with those that vary with it, and adjusts every series to its latest segment. A trend "
         "that the stations share stays. Run it before filling gaps, gridding or computing trends. It needs three "
-        "stations or more.\n\nTo review the breaks first, ask for their table alone; edit it, then give it as the known breaks "
-        "with the search turned off. The adjusted table serves the other series algorithms, with 'value' as the value "
-        "column."
+        "stations or more.\n\nTo review the breaks first, ask for their table alone; edit it, then give it as the "
+        "known breaks with the search turned off. The adjusted table serves the other series algorithms, with 'value' "
+        "as the value column."
     )
     TAGS = ("homogenize", "homogeneity", "break", "changepoint", "inhomogeneity", "adjust", "time series", "MASH")
 
