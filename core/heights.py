@@ -43,6 +43,16 @@ def complete_heights(stations: Stations, terrain: Terrain | None, feedback: Feed
     return replace(stations, sites=Sites(sites.lon_deg, sites.lat_deg, heights_m, sites.covariates)).take(known)
 
 
+def require_heights(stations: Stations) -> None:
+    """For a method that cannot do with the heights of only some stations."""
+    lacking = stations.ids[np.isnan(stations.sites.heights_m)]
+    if stations.sites.elevation_m is not None and lacking.size:
+        raise IsoclimeError(
+            f"No height for {counted(lacking.size, 'station')}: {listed(lacking)}. "
+            "Fill in the heights or leave those stations out; make_map takes them from the terrain."
+        )
+
+
 def _with_dem(stations: Stations, heights_m: Array, terrain: Terrain, feedback: Feedback) -> Array:
     dem_m = terrain.height.at(stations.sites.lon_deg, stations.sites.lat_deg)
     if not (np.isfinite(dem_m) | np.isfinite(heights_m)).any():

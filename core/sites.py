@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, as_floats
+from .errors import IsoclimeError
 from .sphere import unit_vectors
+from .wording import counted, listed
 
 SAME_SPOT_KM = 0.001
 METRES_PER_FOOT = 0.3048
 
 
 class Sites:
-    """``m`` finite positions in degrees.
+    """``m`` finite positions in degrees, from arrays that broadcast; a mesh is taken row by row.
 
     ``elevation_m`` is None when heights play no part; otherwise NaN marks an unknown height. ``covariates`` is (m, c).
     ``shape`` is (rows, columns) when the sites are a whole block of raster cells in row order: a hint for speed that
@@ -30,10 +33,9 @@ class Sites:
         shape: tuple[int, int] | None = None,
         xyz: Array | None = None,
     ) -> None:
-        self.lon_deg = np.atleast_1d(np.asarray(lon_deg, dtype=float))
-        self.lat_deg = np.atleast_1d(np.asarray(lat_deg, dtype=float))
-        self.elevation_m = None if elevation_m is None else np.atleast_1d(np.asarray(elevation_m, dtype=float))
-        self.covariates = None if covariates is None else np.asarray(covariates, dtype=float)
+        self.lon_deg, self.lat_deg, *heights = _columns(lon_deg=lon_deg, lat_deg=lat_deg, elevation_m=elevation_m)
+        self.elevation_m = heights[0] if heights else None
+        self.covariates = None if covariates is None else as_floats(covariates, "covariates")
         self.shape = shape
         self._xyz = xyz
 
@@ -85,15 +87,21 @@ class Stations:
         lat_deg: Array,
         values: Array,
         elevation_m: Array | None = None,
-        fields: tuple[str, ...] | None = None,
+        fields: Sequence[str] | str | None = None,
     ) -> Stations:
         """Stations numbered from 1, with ``values`` of shape (n,) or (n, k)."""
-        columns = np.asarray(values, dtype=float)
+        sites, columns = Sites(lon_deg, lat_deg, elevation_m), np.atleast_1d(as_floats(values, "values"))
+        if columns.ndim > 2 or len(columns) != len(sites):
+            raise IsoclimeError(f"values has the shape {columns.shape}. Give a row for each of {len(sites)} stations.")
         columns = columns[:, None] if columns.ndim == 1 else columns
-        count = columns.shape[1]
-        fields = fields or (("value",) if count == 1 else tuple(f"value_{i + 1}" for i in range(count)))
-        ids = np.array([str(i + 1) for i in range(len(columns))], dtype=object)
-        return cls(Sites(lon_deg, lat_deg, elevation_m), columns, fields, ids)
+        ids = np.array([str(i + 1) for i in range(len(sites))], dtype=object)
+        lost = ids[~(np.isfinite(sites.lon_deg) & (np.abs(sites.lat_deg) <= 90))]
+        if lost.size:
+            raise IsoclimeError(
+                f"No place on the Earth for {counted(lost.size, 'station')}: number {listed(lost)}. "
+                "Give longitude first and latitude second, in degrees, and leave out rows without them."
+            )
+        return cls(sites, columns, _field_names(fields, columns.shape[1]), ids)
 
     def __len__(self) -> int:
         return len(self.sites)
@@ -129,3 +137,25 @@ class Estimate:
     error: Array | None = None
     lower: Array | None = None
     upper: Array | None = None
+
+
+def _columns(**given: Array | None) -> list[Array]:
+    """Those that are not None, flat and of one length."""
+    arrays = {name: as_floats(values, name) for name, values in given.items() if values is not None}
+    columns = list(arrays.values())
+    if all(column.ndim == 1 and column.shape == columns[0].shape for column in columns):
+        return columns
+    try:
+        return [column.flatten() for column in np.broadcast_arrays(*columns)]
+    except ValueError:
+        shapes = listed(f"{name} {column.shape}" for name, column in arrays.items())
+        raise IsoclimeError(f"The shapes differ: {shapes}. Give one number of each for every place.") from None
+
+
+def _field_names(fields: Sequence[str] | str | None, count: int) -> tuple[str, ...]:
+    if fields is None or len(fields) == 0:
+        return ("value",) if count == 1 else tuple(f"value_{i + 1}" for i in range(count))
+    names = (fields,) if isinstance(fields, str) else tuple(fields)
+    if len(names) != count:
+        raise IsoclimeError(f"fields has {counted(len(names), 'name')} for {counted(count, 'column')}. Give one each.")
+    return names

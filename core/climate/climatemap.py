@@ -12,6 +12,7 @@ from ..blas import single_threaded_blas
 from ..blocks import map_blocks, slices
 from ..errors import IsoclimeError
 from ..feedback import SILENT, Feedback
+from ..heights import require_heights
 from ..kriging.patches import KEPT_BYTES
 from ..kriging.system import MANY_PLACES
 from ..sites import Estimate, Sites, Stations
@@ -54,6 +55,7 @@ class ClimateMap:
 
     def fit(self, stations: Stations, feedback: Feedback = SILENT) -> ClimateMap:
         _check_counts(stations)
+        require_heights(stations)
         sites, count = stations.sites, len(stations.fields)
         variables = self.variables or [recognise(field) for field in stations.fields]
         self.stations_, self.with_height_ = stations, sites.elevation_m is not None

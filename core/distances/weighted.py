@@ -137,6 +137,9 @@ class WeightedMean:
             for distance in dict.fromkeys(self.distances_):
                 names = [name for name, own in zip(self.stations_.fields, self.distances_) if own == distance]
                 feedback.info(f"D2 counts 100 m of height as {distance.km_per_m * 100:g} km for {listed(names)}.")
+        lacking = self.stations_.ids[np.isnan(self.stations_.sites.heights_m)]
+        if self.distances_[0].uses_height and lacking.size:
+            feedback.warn(f"Skipped {counted(lacking.size, 'station')} without a height: {listed(lacking)}.")
         twins = np.zeros(len(self.stations_), dtype=bool)
         for network in self.networks_:
             twins[network.rows] |= np.bincount(network.search.spots)[network.search.spots] > 1

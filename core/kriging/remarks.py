@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import IsoclimeError
 from ..feedback import Feedback
+from ..heights import require_heights
 from ..sites import Stations
 from ..variables import STANDARD_LAPSE_K_PER_KM, TEMPERATURE, Variable
 from ..wording import counted, listed
@@ -47,6 +48,8 @@ def check_stations(stations: Stations, settings: Settings) -> None:
         if (np.abs(values[has]) > _LARGEST_VALUE).any():
             wild = listed(stations.ids[has][np.abs(values[has]) > _LARGEST_VALUE])
             raise IsoclimeError(f"'{field}' is beyond ±{_LARGEST_VALUE:g} at {wild}. Name that code in MISSING.")
+    if settings.uses_height:
+        require_heights(stations)
     if settings.has_trend and settings.trend == "covariates" and stations.sites.covariates is None:
         raise IsoclimeError("TREND=covariates needs at least one raster in COVARIATES. Give one, or another TREND.")
 

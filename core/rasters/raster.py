@@ -7,7 +7,8 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, as_floats
+from ..errors import IsoclimeError
 from ..grid import Grid, Window
 
 # Float rasters often hold the most negative number as no-data without saying so.
@@ -32,7 +33,14 @@ class ArrayRaster:
     """Values in memory, (rows, columns) or (bands, rows, columns), NaN for no-data."""
 
     def __init__(self, values: Array, grid: Grid, name: str = "raster", band_names: Sequence[str] = ()) -> None:
-        self.values = np.asarray(values, dtype=np.float32).reshape(-1, *grid.shape)
+        values = as_floats(values, name, np.float32)
+        is_turned = values.shape[-2:] == grid.shape[::-1] != grid.shape and min(grid.shape) > 1
+        if is_turned or values.size % (grid.rows * grid.columns):
+            raise IsoclimeError(
+                f"'{name}' has the shape {values.shape}, and its grid {grid.rows} rows of {grid.columns} columns. "
+                "Give (rows, columns), or (bands, rows, columns)."
+            )
+        self.values = values.reshape(-1, *grid.shape)
         self.name, self.grid = name, grid
         self.band_names = tuple(band_names) or ("",) * len(self.values)
 
