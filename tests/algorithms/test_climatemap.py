@@ -3,32 +3,27 @@
 import numpy as np
 import pytest
 
-from isoclime.core.rasters.reading import RasterFile
 from support.data import COLORADO
-from support.qgis_app import qgis_process, run
+from support.maps import read_map
+from support.qgis_app import TEMPORARY, qgis_process, run
 
 SAMPLE = {"INPUT": COLORADO / "normals.csv", "DEM": COLORADO / "dem.tif"}
-
-
-def read(path, band=0):
-    raster = RasterFile(path)
-    return raster.read(raster.grid.whole, band)
 
 
 def test_two_columns_give_named_bands_errors_and_a_report_in_the_background(tmp_path):
     outputs = {"OUTPUT": tmp_path / "map.tif", "OUTPUT_ERROR": tmp_path / "error.tif"}
     report = tmp_path / "report.html"
     done = run("climatemap", background=True, **SAMPLE, FIELDS="tmax_07;precip_01", **outputs, OUTPUT_REPORT=report)
-    assert RasterFile(done["OUTPUT"]).band_names == ("tmax_07", "precip_01")
-    assert 8 < np.nanmin(read(done["OUTPUT"])) < 16
-    assert np.nanmin(read(done["OUTPUT"], 1)) >= 0
-    assert 0.4 < np.nanmedian(read(done["OUTPUT_ERROR"])) < 1.0
+    assert read_map(done["OUTPUT"]).names == ["tmax_07", "precip_01"]
+    assert 8 < np.nanmin(read_map(done["OUTPUT"]).values) < 16
+    assert np.nanmin(read_map(done["OUTPUT"]).bands[1]) >= 0
+    assert 0.4 < np.nanmedian(read_map(done["OUTPUT_ERROR"]).values) < 1.0
     assert "the lapse rate is" in done.log
     assert "What the model found" in report.read_text(encoding="utf-8")
 
 
 def test_exact_points_have_the_stations_values_and_an_interval():
-    points = {"TARGETS": SAMPLE["INPUT"], "OUTPUT_POINTS": "TEMPORARY_OUTPUT"}
+    points = {"TARGETS": SAMPLE["INPUT"], "OUTPUT_POINTS": TEMPORARY}
     done = run("climatemap", **SAMPLE, FIELDS="tmin_07", EXACT=True, **points)
     rows = [row for row in done.rows("OUTPUT_POINTS") if row["tmin_07"] not in (None, "")]
     assert len(rows) == 218
@@ -47,4 +42,4 @@ def test_a_covariate_stands_in_for_the_missing_dem(tmp_path):
 def test_from_the_command_line(tmp_path):
     results = qgis_process("climatemap", **SAMPLE, FIELDS="tmax_07", OUTPUT=tmp_path / "map.tif")
     assert 0.5 < results["RMSE"] < 0.72
-    assert np.isfinite(read(results["OUTPUT"])).mean() > 0.95
+    assert np.isfinite(read_map(results["OUTPUT"]).values).mean() > 0.95

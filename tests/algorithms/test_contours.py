@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 from osgeo import gdal, ogr, osr
-from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
 
 from support.contouring import SPHERE_M2, climate, on_sphere, world
 from support.data import COLORADO
-from support.qgis_app import Failed, qgis_process, run, start
+from support.layers import memory_layer
+from support.qgis_app import TEMPORARY, Failed, qgis_process, run
 
 DEM = COLORADO / "dem.tif"
 
@@ -40,7 +40,7 @@ def test_bands_have_the_areas_that_gdal_finds_on_a_small_region(tmp_path):
 
 
 def test_a_band_of_a_world_raster_on_a_pacific_map_in_the_background(two_bands):
-    outputs = {"OUTPUT_CONTOURS": "TEMPORARY_OUTPUT", "OUTPUT_BANDS": "TEMPORARY_OUTPUT"}
+    outputs = {"OUTPUT_CONTOURS": TEMPORARY, "OUTPUT_BANDS": TEMPORARY}
     crs = f"PROJ:{on_sphere('moll +lon_0=150')}"
     done = run("contours", background=True, INPUT=two_bands, BAND=2, LEVELS="10;0;99", TARGET_CRS=crs, **outputs)
     assert {(row["field"], row["level"]) for row in done.rows("OUTPUT_CONTOURS")} == {("July", 0), ("July", 10)}
@@ -52,11 +52,8 @@ def test_a_band_of_a_world_raster_on_a_pacific_map_in_the_background(two_bands):
 
 
 def test_a_mask_in_another_crs():
-    start()
-    mask, feature = QgsVectorLayer("Polygon?crs=EPSG:32613", "county", "memory"), QgsFeature()
-    feature.setGeometry(QgsGeometry.fromWkt("POLYGON((4e5 43e5, 5e5 43e5, 5e5 44e5, 4e5 43e5))"))
-    mask.dataProvider().addFeatures([feature])
-    done = run("contours", INPUT=DEM, MASK=mask, TARGET_CRS="EPSG:32613", OUTPUT_BANDS="TEMPORARY_OUTPUT")
+    mask = memory_layer("Polygon?crs=EPSG:32613", [], [("POLYGON((4e5 43e5, 5e5 43e5, 5e5 44e5, 4e5 43e5))",)])
+    done = run("contours", INPUT=DEM, MASK=mask, TARGET_CRS="EPSG:32613", OUTPUT_BANDS=TEMPORARY)
     assert sum(band.area() for band in geometries(done, "OUTPUT_BANDS")) == pytest.approx(5e9, rel=1e-3)
 
 
@@ -71,7 +68,7 @@ def test_a_mask_in_another_crs():
 )
 def test_bad_settings_are_refused(settings, message):
     with pytest.raises(Failed, match=message):
-        run("contours", INPUT=DEM, OUTPUT_CONTOURS="TEMPORARY_OUTPUT", **settings)
+        run("contours", INPUT=DEM, OUTPUT_CONTOURS=TEMPORARY, **settings)
 
 
 def test_command_line(tmp_path):

@@ -11,10 +11,11 @@ from qgis.core import (
     QgsProcessingModelOutput,
 )
 
-from support.qgis_app import Failed, Log, qgis_process, run, start
+from support.qgis_app import TEMPORARY, Failed, Log, qgis_process, run, start
+from support.small_runs import SYNOPTIC
+from support.tables import read_rows
 from support.weather import HEIGHTS_M, IDS, write_tables
 
-SYNOPTIC = "tmax;tmin;pressure;wind_speed;wind_dir"
 SEASON = {"MONTHS": "12,1,2", "END": "1992-07-31"}
 
 
@@ -29,18 +30,13 @@ def folder(tmp_path_factory):
     return folder
 
 
-def rows(path):
-    with open(path, newline="", encoding="utf-8-sig") as file:
-        return list(csv.DictReader(file))
-
-
 def inputs(folder):
     return {"MODEL": folder / "model.json", "SERIES": folder / "daily.csv", "WEATHER_TYPES": folder / "types.csv"}
 
 
 def test_regions_part_valley_from_mountain(folder):
     given = {"INPUT": folder / "stations.csv", "SERIES": folder / "daily.csv", "OUTPUT_REPORT": folder / "r.html"}
-    done = run("thermalregions", background=True, REGION_COUNT=2, OUTPUT_POINTS="TEMPORARY_OUTPUT", **given)
+    done = run("thermalregions", background=True, REGION_COUNT=2, OUTPUT_POINTS=TEMPORARY, **given)
     found = done.rows("OUTPUT_POINTS")
     assert {row["id"]: row["region"] for row in found} == dict(zip(IDS, 2 - (HEIGHTS_M > 1000)))
     assert sorted(row["region"] for row in found if row["representative"]) == [1, 2]
@@ -48,26 +44,24 @@ def test_regions_part_valley_from_mountain(folder):
 
 
 def test_saved_types_assign_a_numerical_forecast_that_has_no_id_and_lacks_a_column(folder):
-    days = [row for row in rows(folder / "daily.csv") if row["id"] == "0076" and row["date"].startswith("1993-01")]
+    days = [row for row in read_rows(folder / "daily.csv") if row["id"] == "0076" and row["date"].startswith("1993-01")]
     with open(folder / "nwp.csv", "w", newline="") as file:
         writer = csv.DictWriter(
             file, ["date", "tmax", "tmin", "pressure", "wind_speed", "wind_dir"], extrasaction="ignore"
         )
         writer.writeheader()
         writer.writerows({**day, "tmin": ""} for day in days)
-    outputs = {"OUTPUT_TABLE": "TEMPORARY_OUTPUT", "OUTPUT_REPORT": folder / "t.html"}
+    outputs = {"OUTPUT_TABLE": TEMPORARY, "OUTPUT_REPORT": folder / "t.html"}
     given = {"SERIES": folder / "nwp.csv", "MODEL": folder / "types.json", "STATION": "0076"}
     done = run("weathertypes", background=True, **given, **outputs)
-    known = {row["date"]: int(row["type"]) for row in rows(folder / "types.csv")}
+    known = {row["date"]: int(row["type"]) for row in read_rows(folder / "types.csv")}
     assert done.rows("OUTPUT_TABLE") == [{"date": day["date"], "type": known[day["date"]]} for day in days]
     assert "without tmin" in done.log
 
 
 def test_the_model_gives_its_weights_and_a_report(folder):
     given = {"SERIES": folder / "daily.csv", "WEATHER_TYPES": folder / "types.csv", "END": SEASON["END"]}
-    done = run(
-        "forecastmodel", background=True, OUTPUT_TABLE="TEMPORARY_OUTPUT", OUTPUT_REPORT=folder / "m.html", **given
-    )
+    done = run("forecastmodel", background=True, OUTPUT_TABLE=TEMPORARY, OUTPUT_REPORT=folder / "m.html", **given)
     weights = done.rows("OUTPUT_TABLE")
     assert len(weights) == 4 * len(IDS)
     for row in weights:
@@ -79,7 +73,7 @@ def test_the_model_gives_its_weights_and_a_report(folder):
 
 
 def test_the_default_is_the_last_day_with_its_type_carried(folder):
-    outputs = {"OUTPUT_TABLE": "TEMPORARY_OUTPUT", "OUTPUT_REPORT": folder / "f.html"}
+    outputs = {"OUTPUT_TABLE": TEMPORARY, "OUTPUT_REPORT": folder / "f.html"}
     done = run("forecast", background=True, **inputs(folder), **outputs)
     found = done.rows("OUTPUT_TABLE")
     assert list(found[0]) == ["id", "issued", "lead", "date", "estimate", "se", "basis"]
@@ -91,7 +85,7 @@ def test_the_default_is_the_last_day_with_its_type_carried(folder):
 
 
 def test_simple_cokriging_expects_smaller_errors(folder):
-    given = {**inputs(folder), "END": "1993-01-15", "OUTPUT_TABLE": "TEMPORARY_OUTPUT"}
+    given = {**inputs(folder), "END": "1993-01-15", "OUTPUT_TABLE": TEMPORARY}
     ordinary, simple = (run("forecast", METHOD=name, **given).rows("OUTPUT_TABLE") for name in ("ordinary", "simple"))
     assert all(ours["se"] < papers["se"] for ours, papers in zip(simple, ordinary))
 
@@ -106,9 +100,7 @@ def test_the_map_follows_the_terrain(folder, every):
     dem.GetRasterBand(1).WriteArray(np.repeat([1600.0, 100.0], [14, 16])[:, None] * np.ones(30))
     del dem
     places = {"INPUT": folder / "some.csv", "DEM": folder / "dem.tif", "TEMPLATE": folder / "dem.tif"}
-    done = run(
-        "forecast", LEADS=2, OUTPUT=folder / "map.tif", OUTPUT_TABLE="TEMPORARY_OUTPUT", **places, **inputs(folder)
-    )
+    done = run("forecast", LEADS=2, OUTPUT=folder / "map.tif", OUTPUT_TABLE=TEMPORARY, **places, **inputs(folder))
     raster, first = gdal.Open(str(folder / "map.tif")), [row["estimate"] for row in done.rows("OUTPUT_TABLE")[::2]]
     assert [raster.GetRasterBand(band).GetDescription() for band in (1, 2)] == ["1994-01-01", "1994-01-02"]
     assert raster.ReadAsArray()[0, 11:14, 6:24].mean() == pytest.approx(np.mean(first[4:]), abs=1.5)
@@ -118,7 +110,7 @@ def test_the_map_follows_the_terrain(folder, every):
 
 @pytest.mark.parametrize(
     ("change", "words"),
-    [({"LEADS": 5}, "past four days"), ({"OUTPUT": "TEMPORARY_OUTPUT"}, "needs INPUT"), ({"FIELD": "x"}, "no column")],
+    [({"LEADS": 5}, "past four days"), ({"OUTPUT": TEMPORARY}, "needs INPUT"), ({"FIELD": "x"}, "no column")],
 )
 def test_refusals(folder, change, words):
     with pytest.raises(Failed, match=words):
@@ -150,12 +142,12 @@ def test_the_four_chain_in_a_model_here_and_in_qgis_process(folder):
     model.updateDestinationParameters()
     (destination,), log = (definition.name() for definition in model.destinationParameterDefinitions()), Log()
     assert model.run({destination: str(folder / "here.csv")}, QgsProcessingContext(), log)[1], log.errors
-    found = rows(folder / "here.csv")
+    found = read_rows(folder / "here.csv")
     assert len(found) == 2 * 31 * 4
     assert {row["region"] for row in found} == {"1", "2"}
     model.toFile(str(folder / "chain.model3"))
     qgis_process(folder / "chain.model3", **{destination: folder / "there.csv"})
-    estimates = [[float(row["estimate"]) for row in table] for table in (rows(folder / "there.csv"), found)]
+    estimates = [[float(row["estimate"]) for row in table] for table in (read_rows(folder / "there.csv"), found)]
     assert estimates[0] == pytest.approx(estimates[1])
 
 
@@ -163,9 +155,9 @@ def test_a_station_without_a_height_keeps_its_region_and_its_model(folder, tmp_p
     stations = tmp_path / "stations.csv"
     stations.write_text((folder / "stations.csv").read_text().replace(",120.0", ","))
     given = {"INPUT": stations, "SERIES": folder / "daily.csv"}
-    regions = run("thermalregions", **given, OUTPUT_POINTS="TEMPORARY_OUTPUT")
-    weights = run("forecastmodel", **given, WEATHER_TYPES=folder / "types.csv", OUTPUT_TABLE="TEMPORARY_OUTPUT")
-    assert rows(stations)[2]["elev"] == ""
+    regions = run("thermalregions", **given, OUTPUT_POINTS=TEMPORARY)
+    weights = run("forecastmodel", **given, WEATHER_TYPES=folder / "types.csv", OUTPUT_TABLE=TEMPORARY)
+    assert read_rows(stations)[2]["elev"] == ""
     assert {row["id"] for row in regions.rows("OUTPUT_POINTS")} == set(IDS)
     assert {row["id"] for row in weights.rows("OUTPUT_TABLE")} == set(IDS)
 

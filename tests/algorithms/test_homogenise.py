@@ -1,19 +1,16 @@
-import csv
-
 import numpy as np
 import pytest
 
-from support.broken_series import simulate, write_tables
-from support.qgis_app import Failed, qgis_process, run
-
-TEMPORARY = "TEMPORARY_OUTPUT"
+from support.broken_series import simulate
+from support.qgis_app import TEMPORARY, Failed, qgis_process, run
+from support.tables import read_rows, write_series
 
 
 @pytest.fixture
 def tables(tmp_path):
     network = simulate(0, 6, 20, breaks_per_century=0, noise=0.2, gaps=0, late=0)
     network.raw.values[120:, 2] += 1.5
-    return write_tables(tmp_path, network.raw, network.sites)
+    return write_series(tmp_path, network.raw, network.sites)
 
 
 def test_all_outputs_in_the_background(tables, tmp_path):
@@ -32,14 +29,14 @@ def test_breaks_found_on_the_command_line_can_be_edited_and_applied(tables, tmp_
     del tables["INPUT"]
     breaks = tmp_path / "breaks.csv"
     qgis_process("homogenise", OUTPUT_BREAKS=breaks, **tables)
-    assert [row["id"] for row in csv.DictReader(breaks.read_text().splitlines())] == ["0002"]
+    assert [row["id"] for row in read_rows(breaks)] == ["0002"]
     breaks.write_text(breaks.read_text().replace("1951-01", "1951-03"))
     done = run("homogenise", KNOWN_BREAKS=breaks, DETECT=False, OUTPUT_BREAKS=TEMPORARY, **tables)
     assert [(row["date"], row["known"]) for row in done.rows("OUTPUT_BREAKS")] == [("1951-03-01", 1)]
 
 
 def test_no_break_gives_an_empty_table(tmp_path):
-    tables = write_tables(tmp_path, simulate(0, 5, 10, breaks_per_century=0).raw)
+    tables = write_series(tmp_path, simulate(0, 5, 10, breaks_per_century=0).raw)
     run("homogenise", OUTPUT_BREAKS=tmp_path / "breaks.csv", **tables)
     assert (tmp_path / "breaks.csv").read_text().split() == ["id,date,shift,se,known"]
 
@@ -71,5 +68,3 @@ def test_annual_values_need_no_month(dated_by, is_wide, tmp_path):
     (found,) = done.rows("OUTPUT_BREAKS")
     assert (found["id"], found["date"], found["shift"]) == ("Bonn", "1976-01-01", pytest.approx(1, abs=0.1))
     assert len(done.rows("OUTPUT_TABLE")) == values.size
-    with pytest.raises(Failed, match="month"):
-        run("gapfill", **given)

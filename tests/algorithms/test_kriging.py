@@ -5,14 +5,11 @@ import pytest
 from osgeo import gdal
 
 from support.data import COLORADO
-from support.qgis_app import Failed, qgis_process, run
+from support.maps import read_map
+from support.qgis_app import TEMPORARY, Failed, qgis_process, run
 
 STATIONS, DEM = COLORADO / "normals.csv", COLORADO / "dem.tif"
 GIVEN = {"VARIOGRAM": "exponential", "NUGGET": 0.3, "PARTIAL_SILL": 4, "RANGE": 150}
-
-
-def band(path):
-    return gdal.Open(str(path)).ReadAsArray()
 
 
 def test_universal_kriging_follows_the_terrain_and_reports_its_variogram(tmp_path):
@@ -20,15 +17,16 @@ def test_universal_kriging_follows_the_terrain_and_reports_its_variogram(tmp_pat
     where = {"TEMPLATE": DEM, "DEM": DEM}
     done = run("kriging", background=True, INPUT=STATIONS, FIELDS="tmax_07", METHOD="universal", **where, **outputs)
     assert done["RMSE"] < 0.75
-    assert np.corrcoef(band(done["OUTPUT"]).ravel(), band(DEM).ravel())[0, 1] < -0.9
-    assert np.median(band(done["OUTPUT_ERROR"])) == pytest.approx(done["RMSE"], rel=0.2)
+    heights_m = gdal.Open(str(DEM)).ReadAsArray()
+    assert np.corrcoef(read_map(done["OUTPUT"]).values.ravel(), heights_m.ravel())[0, 1] < -0.9
+    assert np.median(read_map(done["OUTPUT_ERROR"]).values) == pytest.approx(done["RMSE"], rel=0.2)
     assert "<h2>Variogram</h2>" in outputs["OUTPUT_REPORT"].read_text()
 
 
 def test_every_parameter_reaches_the_estimate(tmp_path):
     (tmp_path / "s.csv").write_text("lon,lat,elev,z\n0,0,100,12\n5,5,100,99\n")
     (tmp_path / "t.csv").write_text("lon,lat,elev\n0,0.1,500\n")
-    files = {"INPUT": tmp_path / "s.csv", "TARGETS": tmp_path / "t.csv", "OUTPUT_POINTS": "TEMPORARY_OUTPUT"}
+    files = {"INPUT": tmp_path / "s.csv", "TARGETS": tmp_path / "t.csv", "OUTPUT_POINTS": TEMPORARY}
     options = {"METHOD": "simple", "MEAN": 10, "HEIGHT_SCALE": 100, "LATITUDE_SCALE": 2, "NEIGHBOURS": 1}
     done = run("kriging", FIELDS="z", **files, **options, **{**GIVEN, "VARIOGRAM": "matern", "SMOOTHNESS": 1.5})
     r = np.sqrt(40**2 + 5 * 11.11949**2) / 150
@@ -60,7 +58,7 @@ def test_the_variograms_numbers_reproduce_krigings_own_fit(tmp_path):
 
 
 def test_variogram_table_and_report(tmp_path):
-    outputs = {"OUTPUT_TABLE": "TEMPORARY_OUTPUT", "OUTPUT_REPORT": tmp_path / "v.html"}
+    outputs = {"OUTPUT_TABLE": TEMPORARY, "OUTPUT_REPORT": tmp_path / "v.html"}
     fields = {"INPUT": STATIONS, "FIELDS": "tmin_07;precip_07"}
     done = run("variogram", background=True, **fields, VARIOGRAM="exponential", CUTOFF=100, BINS=4, **outputs)
     rows = done.rows("OUTPUT_TABLE")

@@ -11,7 +11,7 @@ from osgeo import gdal, ogr
 from qgis.core import QgsVectorLayer
 
 from support.data import ROOT
-from support.maps import SAMPLE, SURFACES, read_map, write_table
+from support.maps import SAMPLE, SURFACES, write_table
 from support.qgis_app import Failed, Log, profile, run, start
 
 OLD = b"an earlier result"
@@ -117,11 +117,3 @@ def test_a_replaced_raster_does_not_keep_the_old_statistics(tmp_path):
         dataset = gdal.Open(str(path))
         assert dataset.GetRasterBand(1).GetStatistics(False, True)[1] == pytest.approx(value)
         del dataset
-
-
-def test_other_raster_formats_hold_the_same_values(tmp_path):
-    maps = [read_map(run("gravity", **SAMPLE, OUTPUT=tmp_path / name)["OUTPUT"]) for name in ("a.tif", "b.img", "c.nc")]
-    assert (maps[0].values == maps[1].values).all()
-    assert (maps[0].values == maps[2].values).all()
-    with pytest.raises(Failed, match=r"End its name in \.tif"):
-        run("gravity", **SAMPLE, OUTPUT=tmp_path / "d.png")

@@ -4,7 +4,7 @@ import pytest
 
 from isoclime.core.tables.reading import read_table
 from isoclime.core.tables.stations import stations_from_table
-from support.qgis_app import Failed, qgis_process, run
+from support.qgis_app import TEMPORARY, Failed, qgis_process, run
 
 TEXT = """Estaciones de 2020
 
@@ -23,7 +23,7 @@ def file(tmp_path):
 
 @pytest.mark.parametrize("background", [False, True])
 def test_a_clean_point_layer(file, background):
-    result = run("readstations", FILE=file, OUTPUT_POINTS="TEMPORARY_OUTPUT", background=background)
+    result = run("readstations", FILE=file, OUTPUT_POINTS=TEMPORARY, background=background)
     rows, layer = result.rows("OUTPUT_POINTS"), result.layer("OUTPUT_POINTS")
     assert [(row["id"], row["lon"], row["lat"], row["elevation"], row["Lluvia"]) for row in rows] == [
         ("1387E", -8.375, 43.3, 98, 1044.5),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.maps import SAMPLE, SURFACES, read_map, scatter, write_raster, write_table
-from support.qgis_app import Failed, run
+from support.qgis_app import TEMPORARY, Failed, run
 
 every_surface = pytest.mark.parametrize("name", SURFACES)
 
@@ -19,7 +19,7 @@ def mapped(name, tmp_path, **parameters):
 @every_surface
 def test_all_outputs_agree_on_the_sample(name, tmp_path):
     targets = write_table(tmp_path / "t.csv", [("0076", -105.0, 39.75), ("nowhere", "", "")], ("id", "lon", "lat"))
-    layers = dict.fromkeys(("OUTPUT_POINTS", "OUTPUT_RESIDUALS", "OUTPUT_CONTOURS", "OUTPUT_BANDS"), "TEMPORARY_OUTPUT")
+    layers = dict.fromkeys(("OUTPUT_POINTS", "OUTPUT_RESIDUALS", "OUTPUT_CONTOURS", "OUTPUT_BANDS"), TEMPORARY)
     found, done = mapped(name, tmp_path, **SAMPLE, **layers, TARGETS=targets, OUTPUT_ERROR=tmp_path / "error.tif")
     errors = np.array([row["estimate"] - row["observed"] for row in done.rows("OUTPUT_RESIDUALS")])
     assert len(errors) == 218
@@ -154,12 +154,3 @@ def test_without_a_dem_the_map_ignores_height_and_the_points_use_it(tmp_path):
 
 def test_scores_are_null_without_validation():
     assert run("gravity", **SAMPLE, VALIDATE=False)["RMSE"] is None
-
-
-def test_a_wild_station_is_named_and_kept(tmp_path):
-    lon, lat = scatter(40)
-    rows = [(f"S{i}", x, y, 400 if i == 7 else 5 + i % 2) for i, (x, y) in enumerate(zip(lon, lat))]
-    table = write_table(tmp_path / "s.csv", rows, ("id", "lon", "lat", "rain"))
-    found, done = mapped("gravity", tmp_path, INPUT=table, FIELDS="rain", CELL_SIZE=0.01)
-    assert "suspect, being far from what the neighbours say, at S7 " in done.log
-    assert found.values.max() > 300

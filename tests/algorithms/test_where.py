@@ -1,43 +1,24 @@
-"""Grids, masks, CRSs and DEMs, through real QGIS."""
+"""Where a map lies: its grid, its CRS and its mask."""
 
 import numpy as np
 import pytest
 from osgeo import gdal
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsFeature,
-    QgsGeometry,
-    QgsProcessingFeatureSourceDefinition,
-    QgsProject,
-    QgsRasterLayer,
-    QgsRasterRange,
-    QgsVectorLayer,
-)
 
-from support.maps import SAMPLE, read_map, scatter, write_raster, write_table
-from support.qgis_app import Failed, run, start
+from support.layers import memory_layer
+from support.lowland import LAT, LON, TMEAN, mapped
+from support.maps import SAMPLE, read_map, write_raster, write_table
+from support.qgis_app import TEMPORARY, Failed, run
 
 
 @pytest.fixture
 def gravity(tmp_path):
-    def make(rows=None, header=("lon", "lat", "value"), **parameters):
+    def make(rows=None, **parameters):
         if rows is not None:
-            parameters.update(INPUT=write_table(tmp_path / "stations.csv", rows, header), FIELDS=header[-1])
+            parameters.update(INPUT=write_table(tmp_path / "stations.csv", rows), FIELDS="value")
         make.run = run("gravity", OUTPUT=tmp_path / "map.tif", **parameters)
         return read_map(make.run["OUTPUT"])
 
     return make
-
-
-def memory_layer(kind, shapes, values=None):
-    start()
-    layer = QgsVectorLayer(f"{kind}{'&' if '?' in kind else '?'}field=value:double", "drawn", "memory")
-    for number, shape in enumerate(shapes):
-        feature = QgsFeature(layer.fields())
-        feature.setGeometry(QgsGeometry.fromWkt(shape))
-        feature["value"] = values[number] if values else 0
-        layer.dataProvider().addFeature(feature)
-    return layer
 
 
 TWO = [(8, 47, 10), (9, 47.5, 20)]
@@ -101,7 +82,7 @@ def test_cells_off_a_world_map_are_blank(gravity, crs, share):
 
 def test_a_mask_in_another_crs_blanks_cells_and_clips_bands(gravity):
     triangle = "POLYGON((300000 4200000, 600000 4200000, 300000 4500000, 300000 4200000))"
-    mask = memory_layer("Polygon?crs=EPSG:26913", [triangle])
+    mask = memory_layer("Polygon?crs=EPSG:26913", [], [(triangle,)])
     grid = {"TARGET_CRS": "EPSG:5070", "CELL_SIZE": 5000}
     found = gravity(**SAMPLE, **grid, MASK=mask, OUTPUT_BANDS="memory:")
     bands_m2 = sum(feature.geometry().area() for feature in gravity.run.layer("OUTPUT_BANDS").getFeatures())
@@ -116,6 +97,7 @@ def test_a_mask_in_another_crs_blanks_cells_and_clips_bands(gravity):
     [
         ({"TARGET_CRS": "EPSG:25832", "EXTENT": "0,5e5,5e6,5.5e6", "CELL_SIZE": 0.1}, "25,000,000,000,000 cells"),
         ({"CELL_SIZE": 0}, "CELL_SIZE is 0"),
+        ({"CELL_SIZE": 100}, "whose unit is the degree"),
         ({"CELL_SIZE": "fine"}, "CELL_SIZE is 'fine'"),
         ({"EXTENT": "8,8,47,48"}, "EXTENT is empty"),
         ({"EXTENT": "4e5,5e5,5e6,6e6"}, "no latitudes"),
@@ -139,44 +121,37 @@ def test_a_map_out_of_reach_is_blank_and_says_so(gravity):
     assert "whole map is no-data" in gravity.run.log
 
 
-def test_a_layer_is_read_with_its_selection_and_odd_features(gravity):
-    shapes = ["MULTIPOINT((8 47))", "MULTIPOINT((9 47))", "", "MULTIPOINT((8.5 47))"]
-    layer = memory_layer("MultiPoint?crs=EPSG:4326", shapes, [10, 20, 99, 99])
-    QgsProject.instance().addMapLayer(layer)
-    layer.selectByIds([1, 2, 3])
-    found = gravity(INPUT=QgsProcessingFeatureSourceDefinition(layer.id(), True), FIELDS="value")
-    QgsProject.instance().removeMapLayer(layer)
-    assert found.at(8.5, 47) == pytest.approx(15, abs=0.1)
+def test_an_extent_in_degrees_is_understood_for_a_projected_map(lowland):
+    where = {**lowland, "TARGET_CRS": "EPSG:25832", "CELL_SIZE": 10_000}
+    assert mapped(**where, EXTENT="8,10,46,48").extent == mapped(**where, EXTENT="8,10,46,48 [EPSG:4326]").extent
 
 
-def test_a_layer_without_a_crs_or_with_a_wrong_one_is_named(gravity):
-    layer = memory_layer("Point?crs=EPSG:4326", ["POINT(500000 5200000)", "POINT(510000 5210000)"], [1, 2])
-    with pytest.raises(Failed, match=r"drawn.*CRS"):
-        gravity(INPUT=layer, FIELDS="value")
-    layer.setCrs(QgsCoordinateReferenceSystem())
-    with pytest.raises(Failed, match=r"drawn.*CRS"):
-        gravity(INPUT=layer, FIELDS="value")
-    assert gravity(INPUT=layer, FIELDS="value", INPUT_CRS="EPSG:25832").epsg == "25832"
+def test_a_script_may_give_the_crs_as_a_number_and_the_extent_as_a_list(lowland):
+    result = mapped(**lowland, TARGET_CRS=25832, EXTENT=[4e5, 6e5, 5.1e6, 5.3e6], CELL_SIZE=5e4)
+    assert (result.epsg, result.extent) == ("25832", (4e5, 5.1e6, 6e5, 5.3e6))
 
 
-def test_the_crs_and_nodata_set_on_a_dem_layer_count(gravity, tmp_path):
-    path = write_raster(tmp_path / "dem.tif", [[100, 7777], [100, 100]], 8, 48, 0.5, epsg=None)
-    start()
-    dem = QgsRasterLayer(str(path), "relief")
-    rows, header = [(8.1, 47.1, 100, 10), (8.9, 47.9, 200, 9)], ("lon", "lat", "elev", "t")
-    with pytest.raises(Failed, match="'relief' has no CRS"):
-        gravity(rows, header, DEM=dem)
-    dem.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
-    dem.dataProvider().setUserNoDataValue(1, [QgsRasterRange(7777, 7777)])
-    assert np.isnan(gravity(rows, header, DEM=dem).values).tolist() == [[False, True], [False, False]]
-    assert "1 of 4 cells are no-data" in gravity.run.log
+def test_a_map_far_from_all_stations_warns(lowland):
+    done = run("kriging", **lowland, EXTENT="46,48,8,10", CELL_SIZE=1, OUTPUT=TEMPORARY)
+    assert "km from every station" in done.log
 
 
-def test_unknown_and_contradicted_heights_are_named(gravity, tmp_path):
-    dem = write_raster(tmp_path / "dem.tif", np.full((20, 20), 1000), 8, 48, 0.1)
-    lon, lat = scatter(4)
-    rows = list(zip("ABCD", lon, lat, (900, "", -999.9, 3280), (10, 11, 12, 13)))
-    gravity([*rows, ("E", 12, 47, "", 9)], ("id", "lon", "lat", "elev", "t"), DEM=dem)
-    assert "The DEM gives the height of 2 stations: B, C." in gravity.run.log
-    assert "D (3280 m, DEM 1000 m)" in gravity.run.log
-    assert "Skipped 1 station without a height: E." in gravity.run.log
+@pytest.mark.parametrize(("crs", "pole"), [("EPSG:3413", 90), ("EPSG:3031", -90)])
+def test_a_world_network_on_a_polar_map_gets_that_hemisphere(tmp_path, crs, pole):
+    rows = [(lon, lat, lat) for lon in range(-180, 180, 30) for lat in range(-75, 90, 30)]
+    result = mapped(
+        "shepard", INPUT=write_table(tmp_path / "s.csv", rows), FIELDS="value", TARGET_CRS=crs, CELL_SIZE=5e5
+    )
+    assert np.abs(result.extent) == pytest.approx(12.5e6, rel=0.05)
+    assert result.at(0, 0) == pytest.approx(pole * 75 / 90, abs=10)
+
+
+def test_a_mask_split_at_180_keeps_both_halves(tmp_path):
+    table = write_table(tmp_path / "s.csv", zip((2 * LON + 162 + 180) % 360 - 180, LAT - 63, TMEAN))
+    boxes = [(f"POLYGON(({w} -17,{e} -17,{e} -16,{w} -16,{w} -17))", 1) for w, e in ((179, 180), (-180, -179))]
+    mask = memory_layer("Polygon?crs=EPSG:4326", ["n:integer"], boxes)
+    done = run(
+        "gravity", INPUT=table, FIELDS="value", MASK=mask, CELL_SIZE=0.1, OUTPUT=TEMPORARY, OUTPUT_BANDS=TEMPORARY
+    )
+    assert np.isfinite(read_map(done["OUTPUT"]).values).sum() == 200
+    assert sum(band.geometry().area() for band in done.layer("OUTPUT_BANDS").getFeatures()) == pytest.approx(2)

@@ -3,13 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks import lefevre
 from isoclime.core.distances.effective import NAMES, Distance
 from isoclime.core.errors import Cancelled, IsoclimeError
 from isoclime.core.feedback import Feedback
 from isoclime.core.gravity import Gravity
 from isoclime.core.sites import Sites, Stations
 from support import brute_force
-from support.data import ROOT, outside_data
+from support.data import outside_data
 from support.networks import cells, hills, network, scattered, terrain
 
 
@@ -150,11 +151,8 @@ def test_an_empty_column_is_named():
         ("precip", 6, 2683, [18.275, 17.111, 17.701]),
     ],
 )
-def test_lefevres_experiment(variable, neighbours, count, expected, monkeypatch):
+def test_lefevres_experiment(variable, neighbours, count, expected):
     outside_data("world-wmo-1991-2020/normals.csv")
-    monkeypatch.syspath_prepend(ROOT)
-    from benchmarks import lefevre
-
     stations = lefevre.european_stations(variable)
     assert len(stations) == pytest.approx(count, abs=5)
     found = [lefevre.rmse(stations, Distance(name), neighbours) for name in ("D1", "D2", "D5")]

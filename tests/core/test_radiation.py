@@ -4,7 +4,6 @@ import pytest
 from isoclime.core.errors import IsoclimeError
 from isoclime.core.radiation import SolarScale, daylight_hours, extraterrestrial_mj
 from isoclime.core.solar_columns import month_in_name
-from isoclime.core.variables import recognise
 
 
 def test_fao_56_examples_8_and_9():
@@ -47,19 +46,3 @@ def test_a_wrong_unit_is_refused():
 )
 def test_months_in_names(name, month):
     assert month_in_name(name) == month
-
-
-@pytest.mark.parametrize(
-    ("variable", "names"),
-    [
-        ("temperature", ["tmax_07", "Température", "TX", "t_mean", "air temp (C)"]),
-        ("precipitation", ["precip_01", "PRCP", "Niederschlag", "rainfall", "Precipitación"]),
-        ("pressure", ["pres_max", "MSLP", "Luftdruck"]),
-        ("vapour", ["vap_01", "vapour pressure"]),
-        ("sunshine", ["sun_07"]),
-        ("irradiation", ["GHI", "global radiation"]),
-        ("other", ["value", "precip_anomaly", "terrain", "rain_days", "drainage", "gradient"]),
-    ],
-)
-def test_variables_in_names(variable, names):
-    assert {name: recognise(name).name for name in names} == dict.fromkeys(names, variable)

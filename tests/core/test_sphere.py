@@ -3,7 +3,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from isoclime.core.sites import Stations
 from isoclime.core.sphere import arc_km, lon_lat, longitude_span, unit_vectors, wrap_deg
 
 
@@ -27,10 +26,3 @@ def test_vectors_come_back(lon, lat):
 def test_the_span_is_the_narrow_way_round(west, width):
     found = longitude_span(wrap_deg(west + np.linspace(0, width, 5)))
     assert found[1] - found[0] == pytest.approx(width, abs=1e-9)
-
-
-def test_twins_are_within_a_metre_also_across_180_and_at_a_pole():
-    lon, lat = np.array([(180, 0), (-180, 0), (5, 90), (77, 90), (8, 47), (8, 47.000005), (8, 47.001)]).T
-    spots = Stations.from_arrays(lon, lat, lon).spots()
-    assert (spots[0:6:2] == spots[1:6:2]).all()
-    assert len(set(spots)) == 4

@@ -91,18 +91,3 @@ def centred_rmse(values, truth):
     whole = counts >= (6 if truth.step == "month" else 180)
     annual -= (annual * whole).sum(axis=0) / np.maximum(whole.sum(axis=0), 1)
     return float(np.sqrt(np.mean(annual[whole] ** 2)))
-
-
-def write_tables(folder, series, sites=None):
-    """A long series table and, with sites, a station table; as parameters of an algorithm."""
-    lines = [
-        f"{series.ids[station]},{series.dates[date]},{series.values[date, station]:.3f}"
-        for date, station in np.argwhere(np.isfinite(series.values))
-    ]
-    (folder / "series.csv").write_text("\n".join([f"id,date,{series.field}", *lines, ""]))
-    parameters = {"SERIES": folder / "series.csv", "FIELD": series.field}
-    if sites is not None:
-        lines = [f"{name},{lon},{lat}" for name, lon, lat in zip(series.ids, sites.lon_deg, sites.lat_deg)]
-        (folder / "stations.csv").write_text("\n".join(["id,lon,lat", *lines, ""]))
-        parameters["INPUT"] = folder / "stations.csv"
-    return parameters

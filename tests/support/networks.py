@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from isoclime.core.grid import Grid
-from isoclime.core.rasters.raster import ArrayRaster
 from isoclime.core.sites import Sites, Stations
-from isoclime.core.terrain import Terrain
+from support.landscapes import landscape
 
 ALPS = (5, 43, 12, 48)
 
@@ -32,9 +30,7 @@ def cells(rows, columns, box=ALPS):
 
 
 def terrain(heights, box=ALPS, cell_deg=1 / 12, sea="below_zero"):
-    """A DEM from a function of longitude and latitude."""
-    grid = Grid.from_extent(box, cell_deg)
-    return Terrain(ArrayRaster(heights(grid.x[None, :], grid.y[:, None]) + np.zeros(grid.shape), grid), sea)
+    return landscape(box, cell_deg, heights, sea=sea)
 
 
 def hills(lon, lat):

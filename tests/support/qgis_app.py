@@ -23,6 +23,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QEventLoop
 
+TEMPORARY = "TEMPORARY_OUTPUT"
+
 
 class Failed(Exception):
     """An algorithm refused or failed; the text is what the user sees."""

@@ -1,11 +1,11 @@
-"""Small table files for tests, and what reading them logs."""
+"""Small tables for tests, in memory and as files."""
 
+import csv
 import zipfile
 from xml.sax.saxutils import escape
 
 import numpy as np
 
-from isoclime.core.feedback import Feedback
 from isoclime.core.tables.series import several_series
 from isoclime.core.tables.table import Table
 
@@ -18,10 +18,6 @@ def table_of(points=None, from_layer=False, **columns):
     }
     count = len(next(iter(arrays.values())))
     return Table("t.csv", arrays, np.arange(2, count + 2), points, from_layer)
-
-
-def log_of(feedback: Feedback):
-    return "\n".join(text for text, _ in feedback.messages)
 
 
 def write_xlsx(path, sheets, from_1904=False):
@@ -67,3 +63,23 @@ def write_xlsx(path, sheets, from_1904=False):
 
 def series_from_table(table, field, *settings, **named):
     return several_series(table, [field], *settings, **named)[0]
+
+
+def write_series(folder, series, sites=None):
+    """A long series table and, with sites, a station table; as parameters of an algorithm."""
+    known = np.argwhere(np.isfinite(series.values))
+    lines = (f"{series.ids[j]},{series.dates[i]},{series.values[i, j]:.3f}\n" for i, j in known)
+    (folder / "series.csv").write_text(f"id,date,{series.field}\n" + "".join(lines))
+    parameters = {"SERIES": folder / "series.csv", "FIELD": series.field}
+    if sites is not None:
+        heights = [""] * len(sites) if sites.elevation_m is None else sites.elevation_m
+        lines = (",".join(map(str, row)) + "\n" for row in zip(series.ids, sites.lon_deg, sites.lat_deg, heights))
+        (folder / "stations.csv").write_text("id,lon,lat,elev\n" + "".join(lines))
+        parameters["INPUT"] = folder / "stations.csv"
+    return parameters
+
+
+def read_rows(path):
+    """A CSV file as a list of dicts of text."""
+    with open(path, newline="", encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))

@@ -16,7 +16,8 @@ from isoclime.core.grid import Grid
 from isoclime.core.ground import Ground
 from isoclime.core.sites import Sites, Stations
 from isoclime.core.variables import Variable
-from support.climate import colorado, colorado_terrain, hills, landscape, on_hills
+from support.landscapes import colorado, colorado_terrain, hills, landscape, on_hills
+from support.logs import log_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -24,7 +25,7 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 def fit(stations, *arguments, **options):
     feedback = Feedback()
     fitted = ClimateMap(*arguments, **options).fit(stations, feedback)
-    return fitted, "\n".join(text for text, _ in feedback.messages)
+    return fitted, log_of(feedback)
 
 
 def scattered(count, seed=0):

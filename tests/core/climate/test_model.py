@@ -8,7 +8,7 @@ from isoclime.core.climate.climatemap import ClimateMap
 from isoclime.core.climate.likelihood import Likelihood
 from isoclime.core.climate.scale import Scale
 from isoclime.core.variables import PRECIPITATION
-from support.climate import colorado, colorado_terrain, hills, on_hills
+from support.landscapes import colorado, colorado_terrain, hills, on_hills
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ from isoclime.core.climate.lattice import Lattice
 from isoclime.core.climate.relief import Relief
 from isoclime.core.sites import Sites
 from isoclime.core.sphere import KM_PER_DEGREE, arc_km, unit_vectors
-from support.climate import hills, landscape, on_hills
+from support.landscapes import hills, landscape, on_hills
 
 
 def variables(relief, lon, lat, km=1.0):

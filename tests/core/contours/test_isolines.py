@@ -21,6 +21,7 @@ from isoclime.core.mask import Mask
 from isoclime.core.rasters.raster import ArrayRaster
 from isoclime.core.sphere import arc_km, unit_vectors
 from support.contouring import LONLAT, contoured, parts, raster_of, tiled_area, vertices, world
+from support.logs import log_of
 
 
 def small(values, west=0.0, north=0.0, cell=0.001):
@@ -74,7 +75,7 @@ def test_lines_meet_across_the_seam(spot, west):
 def test_centres_on_the_poles_and_the_seam_give_the_globe_once(columns):
     feedback = Feedback()
     _, bands = contoured(raster_of(Grid(LONLAT, -185, 95, 10, 10, columns, 19)), feedback=feedback)
-    assert any("1 column to spare" in text for text, _ in feedback.messages) == (columns == 37)
+    assert ("1 column to spare" in log_of(feedback)) == (columns == 37)
     assert tiled_area(bands) == pytest.approx(360 * 180)
     assert min(band.bounds[0] for band in bands.shapes) == -180
 

@@ -24,6 +24,7 @@ from support.contouring import (
     vertices,
     world,
 )
+from support.logs import log_of
 
 # Each map's area in spheres, from its equations.
 MAPS = {
@@ -169,6 +170,6 @@ def test_a_projected_mask_across_180_does_not_break_lines():
 def test_what_the_map_cannot_show_is_said():
     feedback = Feedback()
     contoured(raster_of(world(10)), crs=on_sphere("ortho +lat_0=90"), bands=False, feedback=feedback)
-    assert any("50% of the cells" in text for text, _ in feedback.messages)
+    assert "50% of the cells" in log_of(feedback)
     with pytest.raises(IsoclimeError, match=r"No part of the raster .* TARGET_CRS"):
         contoured(raster_of(Grid(LONLAT, 0, -40, 1, 1, 9, 9)), crs=on_sphere("ortho +lat_0=90"))

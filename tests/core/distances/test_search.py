@@ -4,11 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from isoclime.core.distances.effective import Distance
-from isoclime.core.distances.measuring import distance_table
 from isoclime.core.distances.search import Search
-from isoclime.core.errors import IsoclimeError
 from isoclime.core.sites import Sites
-from support.networks import cells, hills, network, scattered, terrain
+from support.networks import cells, hills, scattered, terrain
 
 BOXES = [(5, 43, 12, 48), (170, -20, 190, 20), (-180, 80, 180, 90), (-180, -90, 180, 90), (8, 47, 8.01, 47.01)]
 
@@ -63,18 +61,3 @@ def test_cells_without_a_height_are_skipped_and_harm_no_other():
     sites = cells(70, 40)
     sites.elevation_m[(sites.lat_deg > 45.5) | (np.arange(len(sites)) % 7 == 0)] = np.nan
     check(Distance("D5"), sites, scattered(60), 6)
-
-
-def test_the_short_table_is_the_top_of_the_full_one():
-    stations, targets, ids = network(30), scattered(9), np.array(list("abcdefghi"), dtype=object)
-    full = distance_table(Distance(), targets, ids, stations).columns["distance_km"].reshape(9, 30)
-    short = distance_table(Distance(), targets, ids, stations, 2).columns
-    assert list(short["target"]) == list(np.repeat(ids, 2))
-    assert list(short["station"]) == list(stations.ids[np.argsort(full)[:, :2]].ravel())
-    np.testing.assert_allclose(short["distance_km"], np.sort(full)[:, :2].ravel(), atol=1e-4)
-
-
-def test_a_huge_table_is_refused_with_its_size():
-    stations = network(6000)
-    with pytest.raises(IsoclimeError, match="36,000,000 rows"):
-        distance_table(Distance(), stations.sites, stations.ids, stations)

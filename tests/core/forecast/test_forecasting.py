@@ -13,6 +13,7 @@ from isoclime.core.forecast.forecasts import MEAN_ONLY
 from isoclime.core.forecast.issuing import issue_forecasts
 from isoclime.core.forecast.links import DayTypes
 from isoclime.core.forecast.scores import KNOWN, PERSISTENCE, TYPE_MEAN
+from support.logs import log_of
 from support.weather import WINTER, regimes, temperatures, winter_fit
 
 END, DAY = np.datetime64("1997-07-31"), np.datetime64("2000-01-15")
@@ -23,7 +24,7 @@ def issue(series=None, types=None, start=DAY, end=DAY, **options):
     feedback = Feedback()
     series, types = series or temperatures(), types or regimes()
     made = issue_forecasts(winter_fit().model, series, types, start, end, feedback=feedback, **options)
-    return made, str(feedback.messages)
+    return made, log_of(feedback)
 
 
 def types_until(day):
@@ -121,7 +122,7 @@ def test_a_type_never_seen_at_a_station_takes_the_networks_departure():
     series.values[types.labels == "4", 0] = np.nan
     means = fit_forecast(series, types, WINTER, feedback=feedback).model.stations[0].type_means
     assert means[3] == pytest.approx(means[2], abs=1)
-    assert "type 4 at 0076 (0 days)" in str(feedback.messages)
+    assert "type 4 at 0076 (0 days)" in log_of(feedback)
 
 
 def test_strange_and_renumbered_types_are_pointed_out():

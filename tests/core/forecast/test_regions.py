@@ -9,6 +9,7 @@ from isoclime.core.feedback import Feedback
 from isoclime.core.forecast.clustering import cluster
 from isoclime.core.forecast.regions import find_regions
 from isoclime.core.forecast.regions_report import regions_report
+from support.logs import log_of
 from support.weather import WINTER, temperatures
 
 
@@ -42,7 +43,7 @@ def test_a_closed_station_does_not_represent_and_a_short_one_is_left_out():
     regions = find_regions(high, low, 1, feedback=feedback)
     assert len(regions.ids) == 3
     assert not regions.representative[1]
-    log = str(feedback.messages)
+    log = log_of(feedback)
     assert "1 station left out" in log
     assert "0200E is nearest to the mean histogram" in log
 

@@ -8,6 +8,7 @@ from isoclime.core.feedback import Feedback
 from isoclime.core.forecast.recipe import choose_recipe, wind_components
 from isoclime.core.forecast.synoptic import synoptic_days
 from isoclime.core.forecast.weather_types import assign_types, learn_types
+from support.logs import log_of
 from support.weather import WINTER, regimes, synoptic, temperatures
 
 END = np.datetime64("1993-07-31")
@@ -53,7 +54,7 @@ def test_a_day_that_lacks_variables_keeps_its_type_and_an_empty_one_gets_none():
         column[5] = np.nan
     partial = assign_types(model, days, feedback=feedback)
     assert (partial.types == np.delete(whole.types, 5)).mean() > 0.99
-    assert "1 day without any variable got no type: 1990-01-06" in str(feedback.messages)
+    assert "1 day without any variable got no type: 1990-01-06" in log_of(feedback)
 
 
 def test_other_units_and_direction_codes_are_pointed_out():
@@ -61,8 +62,8 @@ def test_other_units_and_direction_codes_are_pointed_out():
     days.columns["temp"] += 273.15
     days.columns["wind_dir"][3] = 990
     assign_types(learn(synoptic()), days, feedback=feedback)
-    assert "temp lies far outside" in str(feedback.messages)
-    assert "1 value beyond 360°" in str(feedback.messages)
+    assert "temp lies far outside" in log_of(feedback)
+    assert "1 value beyond 360°" in log_of(feedback)
 
 
 def test_refusals_name_the_remedy():

@@ -14,6 +14,7 @@ from isoclime.core.kriging.curves import Curve
 from isoclime.core.kriging.kriging import Kriging
 from isoclime.core.kriging.settings import METHODS
 from isoclime.core.sites import Sites, Stations
+from support.logs import log_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -38,7 +39,7 @@ def fitted(stations, *arguments, **options):
     """The estimator and its log."""
     feedback = Feedback()
     kriging = Kriging(*arguments, **options).fit(stations, feedback)
-    return kriging, "\n".join(text for text, _ in feedback.messages)
+    return kriging, log_of(feedback)
 
 
 def with_values(stations, values, field="value"):

@@ -14,6 +14,7 @@ from isoclime.core.series.gaps.persistence import bridge
 from isoclime.core.series.gaps.report import gap_report
 from isoclime.core.series.gaps.ridge import fit_ridge
 from support.broken_series import red_noise, series_of, simulate
+from support.logs import log_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 NAN = np.nan
@@ -144,7 +145,7 @@ def test_a_wild_value_is_kept_and_named_but_spoils_no_fill():
     result = fill_gaps(gappy, feedback=feedback).series.values
     assert result[100, 3] == 999
     assert rmse((result - plain)[hidden]) < 0.15
-    assert any("0003 on 1949-05-01" in text for text, _ in feedback.messages)
+    assert "0003 on 1949-05-01" in log_of(feedback)
 
 
 def test_long_gaps_and_the_ends_can_be_left_open():

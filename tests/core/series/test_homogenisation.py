@@ -16,6 +16,7 @@ from isoclime.core.series.homogenisation.segments import _partition, running_sum
 from isoclime.core.tables.reading import read_table
 from support.broken_series import centred_rmse, red_noise, series_of, simulate
 from support.data import outside_data
+from support.logs import log_of
 from support.tables import series_from_table
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -30,10 +31,6 @@ def stepped(series, station, at, shift):
     values = series.values.copy()
     values[at:, station] += shift
     return replace(series, values=values)
-
-
-def said(feedback):
-    return " ".join(text for text, _ in feedback.messages)
 
 
 def test_the_partition_is_the_best_of_all():
@@ -64,7 +61,7 @@ def test_only_the_broken_station_is_adjusted_and_the_trend_survives():
     truth.values[:, 2] += 1
     assert np.nanmax(np.abs(result.adjusted.values - truth.values)) < 0.1
     assert result.tested.tolist() == [True] * 6 + [False]
-    assert "Untested, and left as they are: 0006" in said(feedback)
+    assert "Untested, and left as they are: 0006" in log_of(feedback)
 
 
 def test_without_noise_the_answer_is_exact():
@@ -131,7 +128,7 @@ def test_annual_values_are_tested_too():
 def test_a_very_short_latest_segment_is_pointed_out():
     feedback = Feedback()
     homogenise(stepped(stepped(sound(), 1, 354, 3.0), 2, 100, 3.0), feedback=feedback)
-    assert "whose level is uncertain: 0001." in said(feedback)
+    assert "whose level is uncertain: 0001." in log_of(feedback)
 
 
 def test_days_are_dated_to_the_day():
@@ -161,7 +158,7 @@ def test_a_wild_value_is_named_and_is_no_break():
     series, feedback = sound(), Feedback()
     series.values[100, 3] = 999
     assert not homogenise(series, feedback=feedback).breaks
-    assert "kept: 0003 in 1949-05." in said(feedback)
+    assert "kept: 0003 in 1949-05." in log_of(feedback)
 
 
 def test_a_known_date_needs_little_evidence():
@@ -170,8 +167,8 @@ def test_a_known_date_needs_little_evidence():
     date = np.datetime64("1951-01-01")
     result = homogenise(series, known={"0": [date, np.datetime64("1900-01-01")], "x": [date]}, feedback=feedback)
     assert [(found.station, found.date, found.known) for found in result.breaks] == [(0, date, True)]
-    assert "no series: x." in said(feedback)
-    assert "ignored: 0 1900-01-01." in said(feedback)
+    assert "no series: x." in log_of(feedback)
+    assert "ignored: 0 1900-01-01." in log_of(feedback)
 
 
 def test_without_the_search_the_known_dates_are_the_breaks():

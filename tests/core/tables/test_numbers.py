@@ -6,7 +6,8 @@ import pytest
 from isoclime.core.errors import IsoclimeError
 from isoclime.core.feedback import Feedback
 from isoclime.core.tables.numbers import read_numbers
-from support.tables import log_of, table_of
+from support.logs import log_of
+from support.tables import table_of
 
 NAN = np.nan
 

@@ -13,7 +13,8 @@ from isoclime.core.tables.dates import read_dates
 from isoclime.core.tables.reading import read_table
 from isoclime.core.tables.stations import Layout, locate, stations_from_table
 from support.data import outside_data
-from support.tables import log_of, series_from_table, write_xlsx
+from support.logs import log_of
+from support.tables import series_from_table, write_xlsx
 
 CLEAN = """id,name,lon,lat,elev,temp
 0076,El Prat,2.07,41.293,4,15.5
@@ -155,6 +156,11 @@ def test_short_rows_are_padded_with_a_warning(read):
 
 def test_a_station_named_like_a_heading_is_data(read):
     assert list(read("label,a,b\nNorth,1,2\nSouth,3,4\n").columns["label"]) == ["North", "South"]
+
+
+def test_a_table_written_by_r_has_its_row_names_set_aside(read):
+    stations = stations_from_table(read('"lon" "lat" "t"\n"1" 8 47 1.5\n"4" 9.25 46 2\n"5" 9.5 46.5 NA\n'), ["t"])
+    np.testing.assert_array_equal([stations.sites.lon_deg, stations.values[:, 0]], [[8, 9.25, 9.5], [1.5, 2, np.nan]])
 
 
 def test_repeated_names_are_numbered(read):

@@ -5,7 +5,8 @@ from isoclime.core.errors import IsoclimeError
 from isoclime.core.feedback import Feedback
 from isoclime.core.tables.stations import Layout, locate, stations_from_table
 from isoclime.core.tables.table import Points
-from support.tables import log_of, table_of
+from support.logs import log_of
+from support.tables import table_of
 
 NAN = np.nan
 WEST, NORTH = -(8 + 22 / 60 + 20 / 3600), 43 + 18 / 60 + 25 / 3600

@@ -1,6 +1,5 @@
-"""Networks and landscapes for the tests of the climate map."""
+"""DEMs, real and made up, and stations that stand on them."""
 
-import csv
 from functools import cache
 
 import numpy as np
@@ -11,6 +10,7 @@ from isoclime.core.rasters.reading import RasterFile
 from isoclime.core.sites import Stations
 from isoclime.core.terrain import Terrain
 from support.data import COLORADO
+from support.tables import read_rows
 
 
 @cache
@@ -20,8 +20,7 @@ def colorado_terrain():
 
 def colorado(*fields):
     """The sample's stations that have the first of these columns."""
-    with open(COLORADO / "normals.csv", encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if row[fields[0]]]
+    rows = [row for row in read_rows(COLORADO / "normals.csv") if row[fields[0]]]
     table = np.array([[float(row[name] or "nan") for name in ("lon", "lat", "elev", *fields)] for row in rows])
     return Stations.from_arrays(table[:, 0], table[:, 1], table[:, 3:], table[:, 2], fields)
 

@@ -1,6 +1,5 @@
 """seriesmodel and seriesgrid in real QGIS."""
 
-import csv
 from types import SimpleNamespace
 
 import numpy as np
@@ -14,8 +13,11 @@ from isoclime.core.rasters.raster import ArrayRaster
 from isoclime.core.rasters.reading import RasterFile
 from isoclime.core.rasters.writing import save_raster
 from isoclime.core.series.gridding import outputs
-from support.climates import network, series_of, simulated, write_tables
-from support.qgis_app import Failed, Log, qgis_process, run
+from support.fitted_series import network, series_of, simulated
+from support.lowland import TMEAN, mapped
+from support.maps import write_table
+from support.qgis_app import TEMPORARY, Failed, Log, qgis_process, run
+from support.tables import read_rows, write_series
 
 GRID = Grid.from_extent((10, 45, 12, 47), 0.05)
 
@@ -29,7 +31,8 @@ def bands(path):
 def case(tmp_path_factory):
     """Days from January to March, a DEM that rises eastwards and has a void, and their model."""
     folder = tmp_path_factory.mktemp("series")
-    given = {**write_tables(folder, *simulated("tmax", "day", 90, 25)), "DEM": folder / "dem.tif"}
+    series, stations = simulated("tmax", "day", 90, 25)
+    given = {**write_series(folder, series, stations.sites), "DEM": folder / "dem.tif"}
     heights = np.tile(np.linspace(600, 1400, 40), (40, 1))
     heights[0, 0] = np.nan
     save_raster(ArrayRaster(heights, GRID), given["DEM"])
@@ -54,7 +57,7 @@ def test_netcdf_geotiff_and_points_agree(case, tmp_path, monkeypatch):
     files = {"OUTPUT": "a.nc", "OUTPUT_ERROR": "e.nc", "OUTPUT_REPRESENTATIVITY": "r.tif", "OUTPUT_TABLE": "t.csv"}
     done = run("seriesgrid", **given, TARGETS=tmp_path / "at.csv", **{k: tmp_path / v for k, v in files.items()})
     assert "1 of 1,600 cells are no-data" in done.log
-    rows = list(csv.DictReader((tmp_path / "t.csv").read_text().splitlines()))
+    rows = read_rows(tmp_path / "t.csv")
     dates = ["2001-01-30", "2001-01-31", "2001-02-01", "2001-02-02"]
     assert [(row["id"], row["date"]) for row in rows] == [(name, date) for name in ("007", "lost") for date in dates]
     assert rows[4]["estimate"] == ""
@@ -71,7 +74,8 @@ def test_netcdf_geotiff_and_points_agree(case, tmp_path, monkeypatch):
 
 def test_three_months_of_1950_follow_the_time_slider(tmp_path):
     stations = network([10, 11, 10, 11], [45, 45, 46, 46])
-    given = write_tables(tmp_path, series_of("tmean", stations, np.outer([1, 2, 3], np.ones(4)), "1950-01"), stations)
+    series = series_of("tmean", stations, np.outer([1, 2, 3], np.ones(4)), "1950-01")
+    given = write_series(tmp_path, series, stations.sites)
     made = qgis_process("seriesgrid", **given, CELL_SIZE=0.25, OUTPUT=tmp_path / "months.nc")
     run("seriesgrid", **given, CELL_SIZE=0.25, OUTPUT=tmp_path / "months.tif")
     assert RasterFile(tmp_path / "months.tif").band_names == ("1950-01-01", "1950-02-01", "1950-03-01")
@@ -108,7 +112,7 @@ def test_without_a_dem_it_says_so(case, tmp_path):
     [
         ({"OUTPUT": "x.asc"}, r"End it in \.nc or \.tif"),
         ({"OUTPUT": None}, "No output is asked for"),
-        ({"OUTPUT_TABLE": "TEMPORARY_OUTPUT"}, "needs TARGETS"),
+        ({"OUTPUT_TABLE": TEMPORARY}, "needs TARGETS"),
         ({"START": "2005-01-01"}, "leave no date"),
         ({"EXTENT": "20,21,50,51", "END": "2001-01-01"}, "the DEM 'dem' does not cover it"),
         ({"VARIABLE": "precipitation"}, "Give the model of this variable"),
@@ -126,3 +130,25 @@ def test_a_cancelled_run_leaves_no_file(case, tmp_path):
     with pytest.raises(Failed, match="cancelled"):
         run("seriesgrid", **case.modelled, CELL_SIZE=0.004, OUTPUT=tmp_path / "x.nc", feedback=feedback)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_netcdf_of_series_grids_can_be_contoured_by_date(lowland, tmp_path):
+    rows = [(i + 1, f"1950-0{month}", value + month) for i, value in enumerate(TMEAN) for month in (1, 2, 3)]
+    series = {"SERIES": write_table(tmp_path / "series.csv", rows, ("id", "date", "tmean")), "FIELD": "tmean"}
+    run("seriesgrid", INPUT=lowland["INPUT"], **series, CELL_SIZE=0.2, OUTPUT=tmp_path / "grids.nc")
+    lines = run("contours", INPUT=tmp_path / "grids.nc", BAND=2, OUTPUT_CONTOURS=TEMPORARY).rows("OUTPUT_CONTOURS")
+    assert {line["field"] for line in lines} == {"1950-02-01"}
+
+
+def test_one_new_month_is_gridded_with_a_model_of_months(lowland, tmp_path):
+    header = ("id", "date", "tmean")
+    months = np.arange("1950-01", "1953-01", dtype="datetime64[M]")
+    rows = [(i + 1, month, value + k % 5) for i, value in enumerate(TMEAN) for k, month in enumerate(months)]
+    known = {"INPUT": lowland["INPUT"], "FIELD": "tmean"}
+    run(
+        "seriesmodel", **known, SERIES=write_table(tmp_path / "old.csv", rows, header), OUTPUT_MODEL=tmp_path / "m.json"
+    )
+    new = write_table(tmp_path / "new.csv", [(i + 1, "2020-07-01", v + 9) for i, v in enumerate(TMEAN)], header)
+    result = mapped("seriesgrid", **known, SERIES=new, MODEL=tmp_path / "m.json", CELL_SIZE=0.2)
+    assert result.names == ["2020-07-01"]
+    assert result.values.mean() == pytest.approx(TMEAN.mean() + 9, abs=0.5)

@@ -15,8 +15,9 @@ from isoclime.core.feedback import SILENT, Feedback
 from isoclime.core.series.gridding import cluster, job
 from isoclime.core.series.gridding.cluster import Cluster
 from isoclime.core.series.gridding.points import at_points
-from support.climates import rain, write_tables
 from support.data import ROOT
+from support.fitted_series import rain
+from support.tables import write_series
 
 distributed = pytest.importorskip("distributed")
 
@@ -67,7 +68,7 @@ def test_workers_give_the_local_result_until_the_last_of_them_or_the_scheduler_i
     from support.qgis_app import run
 
     (address, scheduler, workers), case = dask, rain()
-    given = write_tables(tmp_path, case.series, case.stations)
+    given = write_series(tmp_path, case.series, case.stations.sites)
     case.model.save(tmp_path / "model.json")
     given.update(MODEL=tmp_path / "model.json", TARGETS=given["INPUT"], OUTPUT_TABLE="TEMPORARY_OUTPUT")
     remote = run("seriesgrid", **given, END="2001-01-09", SCHEDULER=address, background=True)

@@ -11,9 +11,9 @@ from isoclime.core.feedback import Feedback
 from isoclime.core.series.gridding.points import estimate_series
 from isoclime.core.series.model.model import SeriesModel
 from isoclime.core.series.model.reuse import check_suits
-from support.climates import network, rain, series_of, temperature
 from support.data import ROOT
-from support.tables import log_of
+from support.fitted_series import network, rain, series_of, temperature
+from support.logs import log_of
 
 SAMPLE = ROOT / "tests" / "samples" / "seriesmodel-1.json"
 

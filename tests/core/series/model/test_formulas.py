@@ -17,7 +17,7 @@ from isoclime.core.series.model.steps import MOST_DATES, check_length, month_sha
 from isoclime.core.series.model.trend import Normals
 from isoclime.core.series.model.variation import fit_variation, sample_pairs
 from isoclime.core.series.model.weights import Kriger
-from support.climates import network, series_of, weather
+from support.fitted_series import network, series_of, weather
 
 CURVE = Covariance(nugget=0.05, near_sill=0.5, near_km=40, height_scale=30, far_sill=2, far_km=60, layer_sill=0.2)
 seeds = st.integers(0, 10_000)

@@ -80,15 +80,3 @@ def rmse(estimate, truth):
 
 def coverage(layers, truth):
     return float(np.mean((np.abs(layers["value"] - truth) <= 1.645 * layers["error"])[np.isfinite(truth)]))
-
-
-def write_tables(folder, series, stations):
-    """INPUT, SERIES and FIELD for an algorithm."""
-    sites = stations.sites
-    heights = [""] * len(sites) if sites.elevation_m is None else sites.elevation_m
-    rows = zip(stations.ids, sites.lon_deg, sites.lat_deg, heights)
-    (folder / "stations.csv").write_text("id,lon,lat,elev\n" + "".join(",".join(map(str, r)) + "\n" for r in rows))
-    known = zip(*np.nonzero(np.isfinite(series.values)))
-    lines = (f"{series.ids[j]},{series.dates[i]},{series.values[i, j]:.3f}\n" for i, j in known)
-    (folder / "series.csv").write_text(f"id,date,{series.field}\n" + "".join(lines))
-    return {"INPUT": folder / "stations.csv", "SERIES": folder / "series.csv", "FIELD": series.field}

@@ -14,8 +14,8 @@ from isoclime.core.series.gridding.background import band_date
 from isoclime.core.series.model.fitting import fit_series_model
 from isoclime.core.series.model.report import series_report
 from isoclime.core.sites import Sites
-from support.climates import Fitted, coverage, network, rain, rmse, series_of, temperature
-from support.tables import log_of
+from support.fitted_series import Fitted, coverage, network, rain, rmse, series_of, temperature
+from support.logs import log_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
