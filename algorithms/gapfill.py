@@ -37,7 +37,7 @@ class GapFillAlgorithm(Algorithm):
         longest = "Longer gaps stay empty as a whole. No limit when left out."
         extend = "Fill the dates before a station's first value and after its last, too."
         model = "Fills the stations that have too few values to learn from, or none. Needs the stations."
-        table = "id, date, value, filled (0 or 1) and se. Nine fills in ten lie within 1.645 se of the truth."
+        table = "id, date, value, filled (0 or 1), se and variable. Nine fills in ten lie within 1.645 se of the truth."
         return [
             series_input(),
             series_field(),
@@ -50,7 +50,10 @@ class GapFillAlgorithm(Algorithm):
             sea_choice(),
             LayerOutput("OUTPUT_TABLE", "Completed series", table, "none", main=True),
             ReportOutput(
-                "OUTPUT_REPORT", "Report", "What was filled, and how well hidden values came back.", main=True
+                "OUTPUT_REPORT",
+                "Report on the gaps",
+                "What was filled, and how well hidden values came back.",
+                main=True,
             ),
         ]
 

@@ -47,10 +47,12 @@ class HomogeniseAlgorithm(Algorithm):
             Flag("DETECT", "Search for unknown breaks", detect, True, advanced=True),
             Choice("ADJUSTMENT", "Kind of adjustment", adjustment, list(_MULTIPLICATIVE), "auto", advanced=True),
             *repair_parameters(),
-            LayerOutput("OUTPUT_TABLE", "Homogenised series", "id, date, raw and value.", "none", main=True),
+            LayerOutput("OUTPUT_TABLE", "Homogenised series", "id, date, raw, value and variable.", "none", main=True),
             LayerOutput("OUTPUT_BREAKS", "Breaks", breaks, "none", main=True),
             LayerOutput("OUTPUT_STATIONS", "Result by station", stations, "none"),
-            ReportOutput("OUTPUT_REPORT", "Report", "The breaks, and each station before and after.", main=True),
+            ReportOutput(
+                "OUTPUT_REPORT", "Report on the breaks", "The breaks, and each station before and after.", main=True
+            ),
         ]
 
     def check(self, values: Mapping[str, Any]) -> None:

@@ -124,7 +124,7 @@ class SeriesRun:
         return Labels(unit, self._given.provenance())
 
     def _name_layers(self) -> None:
-        name = self._series.field
+        name = self._series.quantity
         endings = {"OUTPUT": "", "OUTPUT_ERROR": " error", "OUTPUT_REPRESENTATIVITY": " representativity"}
         self._given.titles.update({key: name + ending for key, ending in endings.items()})
         self._given.titles.update(OUTPUT_TABLE=f"{name} at points")

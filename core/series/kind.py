@@ -15,14 +15,18 @@ _WIND = re.compile(r"wind|speed|gust|viento", re.I)
 
 
 def series_variable(series: Series, choice: str = "auto", feedback: Feedback = SILENT) -> Variable:
-    """As ``choose_variables``; but a column such as "value", from an earlier step, is also judged by its numbers."""
-    unnamed = recognise(series.field) is OTHER and not _WIND.search(series.field)
+    """As ``choose_variables``; but values whose name says nothing are also judged by their numbers."""
+    name = series.quantity
+    unnamed = recognise(name) is OTHER and name != OTHER.name and not _WIND.search(name)
     if choice == "auto" and unnamed and _like_precipitation(series):
-        feedback.info(
-            f"VARIABLE=auto takes {series.field} as 'precipitation': it is never negative, very variable and skewed."
-        )
+        feedback.info(f"VARIABLE=auto takes {name} as 'precipitation': it is never negative, very variable and skewed.")
         return PRECIPITATION
-    return choose_variables(choice, [series.field], feedback)[0]
+    return choose_variables(choice, [name], feedback)[0]
+
+
+def lasting_name(series: Series, variable: Variable) -> str:
+    """A name from which the next algorithm comes to the same variable: the series' own, if that will do."""
+    return series.quantity if series_variable(series) is variable else variable.name
 
 
 def series_bounds(
@@ -35,14 +39,14 @@ def series_bounds(
     """The bounds given, else the variable's; else those of what is plainly a percentage or a wind speed."""
     lower, upper = variable.lower, variable.upper
     if variable is OTHER and np.fmin.reduce(series.values, axis=None) >= 0:
-        # The name is lost between steps, but values that pile up at 100 still show a percentage.
+        # Whatever their name, values that pile up at 100 show a percentage.
         saturated = np.fmax.reduce(series.values, axis=None) == 100 and np.count_nonzero(series.values == 100) > 1
         if maximum is None and saturated:
             lower, upper = 0.0, 100.0
-            feedback.info(f"{series.field} is taken as a percentage, from 0 to 100. MINIMUM and MAXIMUM change that.")
-        elif minimum is None and _WIND.search(series.field):
+            feedback.info(f"{series.quantity} is taken as a percentage, 0 to 100. MINIMUM and MAXIMUM change that.")
+        elif minimum is None and _WIND.search(series.quantity):
             lower = 0.0
-            feedback.info(f"{series.field} is kept from falling below 0. MINIMUM changes that.")
+            feedback.info(f"{series.quantity} is kept from falling below 0. MINIMUM changes that.")
     lower, upper = lower if minimum is None else minimum, upper if maximum is None else maximum
     if lower > upper:
         raise IsoclimeError(f"The lowest value allowed, {lower:g}, lies above the highest. Check MINIMUM and MAXIMUM.")

@@ -15,7 +15,8 @@ class Series:
     """One variable at ``n`` stations over ``t`` consecutive days or months.
 
     ``dates`` is ``datetime64[D]`` with none skipped, a month as its first day. ``values`` is (t, n), NaN for a gap.
-    ``ids`` is an object array of text, and ``step`` is "day" or "month".
+    ``ids`` is an object array of text, and ``step`` is "day" or "month". ``element`` is what the table says that a
+    column such as "value" holds.
     """
 
     field: str
@@ -23,6 +24,12 @@ class Series:
     dates: Array
     values: Array
     step: str
+    element: str | None = None
+
+    @property
+    def quantity(self) -> str:
+        """The most telling name for the values."""
+        return self.element or self.field
 
     @property
     def months(self) -> Array:

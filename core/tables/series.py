@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,7 +36,7 @@ def several_series(
     series = [_filled(table, name, block, calendar, repeats, feedback) for name, block in records.values.items()]
     if len(series) < len(fields):
         raise IsoclimeError(f"{listed(fields)} name a column of '{table.name}' twice. Give different columns.")
-    return series
+    return [replace(one, element=records.element) for one in series]
 
 
 @dataclass(frozen=True)

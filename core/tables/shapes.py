@@ -27,6 +27,7 @@ _NOT_STATIONS = ("date", "year", "month", "day", "day_of_year", "hour", "element
 _LONG_NAME = re.compile(
     "temperat|precip|rainfall|nieders|lluvia|piogg|neersl|press|presi|druck|radia|suns|sonnens|vapo|max|min"
 )
+_VALUE = re.compile("(data)?val(ue|or|eur)|wert")
 _QUANTITY = re.compile(
     r"val(ue|or|eur|ore)?|wert|wind(speed|dir)?|viento|humid.*|rh|snow(fall)?|clouds?|anom.*|flag|q(uality)?"
 )
@@ -42,7 +43,8 @@ class Records:
     days: Array
     values: dict[str, Array]
     monthly: bool
-    times: Array | None = None
+    times: Array | None
+    element: str | None
 
 
 def read_records(
@@ -80,7 +82,8 @@ def read_records(
     # Tables padded to 31 days have a 30 February, which does no harm while it is empty.
     has_value = np.logical_or.reduce([np.isfinite(block) for block in values.values()])
     refuse_wrong_dates(table, dates, (wrong & has_value).any(axis=1))
-    return Records(table.rows, ids, station, days, values, dates.monthly, _times(table, dates))
+    element = _sole_element(table) if len(values) == 1 and _holds_any_variable(next(iter(values))) else None
+    return Records(table.rows, ids, station, days, values, dates.monthly, _times(table, dates), element)
 
 
 def _times(table: Table, dates: Dates) -> Array | None:
@@ -100,10 +103,19 @@ def _one_element(table: Table, fields: Sequence[str], feedback: Feedback) -> tup
     if not wanted.any():
         return table, fields, None
     feedback.info(f"'{table.name}': read the {counted(int(wanted.sum()), 'row')} whose {element} is {fields[0]}.")
-    value = next(
-        (name for name in table.columns if re.fullmatch("(data)?val(ue|or|eur)|wert", "".join(words(name)))), None
-    )
-    return table.take(wanted), [value or "value"], fields[0]
+    value = next((name for name in table.columns if _VALUE.fullmatch("".join(words(name)))), "value")
+    return table.take(wanted), [value], fields[0]
+
+
+def _holds_any_variable(name: str) -> bool:
+    """The output of homogenise has "raw" beside "value"."""
+    return name == "raw" or bool(_VALUE.fullmatch("".join(words(name))))
+
+
+def _sole_element(table: Table) -> str | None:
+    column = find_column(table, "element")
+    kinds = [] if column is None else [kind for kind in distinct_texts(table, column)[0] if kind]
+    return kinds[0] if len(kinds) == 1 else None
 
 
 def _id_column(table: Table, fields: Sequence[str]) -> str | None:

@@ -1,5 +1,8 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from osgeo import gdal
 
 from support.broken_series import simulate
 from support.maps import write_table
@@ -17,7 +20,7 @@ def test_fills_are_flagged_and_a_blank_date_stays_empty(tmp_path):
     made.raw.values[30, 1] = made.raw.values[60:70] = np.nan
     tables, report = write_series(tmp_path, made.raw, made.sites), tmp_path / "report.html"
     rows = run("gapfill", background=True, OUTPUT_TABLE=TEMPORARY, OUTPUT_REPORT=report, **tables).rows("OUTPUT_TABLE")
-    assert list(rows[0]) == ["id", "date", "value", "filled", "se"]
+    assert list(rows[0]) == ["id", "date", "value", "filled", "se", "variable"]
     (fill,) = (row for row in rows if row["filled"])
     assert (fill["id"], fill["date"]) == ("0001", "1943-07-01")
     assert abs(fill["value"] - truth) < 3 * fill["se"] < 3
@@ -52,6 +55,22 @@ def test_rain_goes_through_homogenise_model_fill_and_grid(tmp_path):
     assert np.corrcoef(fills, truth)[0, 1] > 0.8
     run("seriesgrid", SERIES=full, MODEL=model, TARGETS=tables["INPUT"], OUTPUT_TABLE=points, **later)
     assert len(read_rows(points)) == 1440
+
+
+def test_the_variable_survives_every_step(tmp_path):
+    made = network()
+    tables = write_series(tmp_path, replace(made.raw, field="tmax"), made.sites)
+    sound, full, model, grid = (tmp_path / name for name in ("sound.csv", "full.gpkg", "model.json", "grid.nc"))
+    later = {"INPUT": tables["INPUT"], "FIELD": "value"}
+    run("homogenise", OUTPUT_TABLE=sound, **tables)
+    run("gapfill", SERIES=sound, OUTPUT_TABLE=full, **later)
+    assert "takes tmax as 'temperature'" in run("seriesmodel", SERIES=full, OUTPUT_MODEL=model, **later).log
+    run("seriesgrid", SERIES=full, MODEL=model, END="1941-02", CELL_SIZE=0.5, OUTPUT=grid, **later)
+    facts = gdal.Open(str(grid)).GetMetadata()
+    assert (facts["value#long_name"], facts["value#units"]) == ("monthly tmax", "degC")
+    run("homogenise", OUTPUT_TABLE=sound, **write_series(tmp_path, network(rain=True).raw))
+    with pytest.raises(Failed, match=r"model is of 'tmax' \(temperature\), but .* precipitation"):
+        run("seriesgrid", SERIES=sound, MODEL=model, OUTPUT=grid, **later)
 
 
 def test_a_model_needs_stations_and_must_be_a_model(tmp_path):

@@ -19,7 +19,7 @@ def test_all_outputs_in_the_background(tables, tmp_path):
     (found,) = done.rows("OUTPUT_BREAKS")
     assert (found["id"], found["date"], found["shift"]) == ("0002", "1951-01-01", pytest.approx(1.5, abs=0.15))
     rows = done.rows("OUTPUT_TABLE")
-    assert list(rows[0]) == ["id", "date", "raw", "value"]
+    assert list(rows[0]) == ["id", "date", "raw", "value", "variable"]
     assert [row["id"] for row in rows if row["value"] != row["raw"]] == ["0002"] * 120
     assert [row["breaks"] for row in done.rows("OUTPUT_STATIONS")] == [0, 0, 1, 0, 0, 0]
     assert "1951-01-01" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -15,7 +15,7 @@ from ...sites import Sites
 from ...tables.table import Features
 from ...variables import PRECIPITATION, Variable
 from ...wording import counted, listed
-from ..kind import series_bounds, series_variable
+from ..kind import lasting_name, series_bounds, series_variable
 from ..series import Series
 from .network import Network
 from .runs import gap_lengths
@@ -50,6 +50,7 @@ class Filled:
                 "value": series.values.T.ravel(),
                 "filled": self.filled.T.ravel().astype(np.int8),
                 "se": self.error.T.ravel(),
+                "variable": np.full(series.values.size, series.quantity, dtype=object),
             }
         )
 
@@ -95,7 +96,8 @@ def fill_gaps(
     values[~filled] = series.values.T[~filled]
     errors[~filled] = np.nan
     _tell(network, wanted, filled, short, feedback)
-    return Filled(replace(series, values=values.T), filled.T, errors.T, trial)
+    completed = replace(series, values=values.T, element=lasting_name(series, variable))
+    return Filled(completed, filled.T, errors.T, trial)
 
 
 def _wanted(known: Array, longest_gap: int | None, extend: bool) -> Array:

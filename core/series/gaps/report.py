@@ -19,7 +19,7 @@ from .trial import DRY, Trial
 
 def gap_report(result: Filled, feedback: Feedback = SILENT) -> Page:
     series = result.series
-    page = Page(f"Gaps filled in {series.field}", feedback)
+    page = Page(f"Gaps filled in {series.quantity}", feedback)
     page.paragraph(f"{counted(len(series.ids), 'station')}, {series.dates[0]} to {series.dates[-1]}.")
     page.log()
     page.heading("What was filled")

@@ -48,8 +48,8 @@ def tile_side(job: Job) -> int:
 
 
 def open_writer(path: str, layer: str, grid: Grid, job: Job, labels: Labels) -> NetcdfWriter | RasterWriter:
-    periods, model, name = job.periods, job.reports.model, job.reports.series.field
-    title = f"{_STEP_WORDS[periods.kind]} {name}"
+    periods, model, series = job.periods, job.reports.model, job.reports.series
+    title = f"{_STEP_WORDS[periods.kind]} {series.quantity}"
     title = {"value": title, "error": f"standard error of {title}"}.get(layer, f"{layer} of {title}")
     unit = "1" if layer == "representativity" else labels.unit
     if Path(path).suffix.lower() != ".nc":
@@ -62,5 +62,5 @@ def open_writer(path: str, layer: str, grid: Grid, job: Job, labels: Labels) -> 
         if model.variable == PRECIPITATION and unit == "mm":
             attributes["standard_name"] = "lwe_thickness_of_precipitation_amount"
     axis = TimeAxis(periods.starts, periods.ends, periods.stations, periods.kind.endswith(("normal", "normals")))
-    name = {"value": name, "error": f"{name}_se"}.get(layer, f"{name}_{layer}")
+    name = series.field + {"value": "", "error": "_se"}.get(layer, f"_{layer}")
     return NetcdfWriter(path, grid, axis, name, attributes, {"title": title, **labels.metadata}, tile_side(job))

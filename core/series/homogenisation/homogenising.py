@@ -14,7 +14,7 @@ from ...sites import Sites
 from ...variables import Variable
 from ...wording import counted, listed
 from ..harmonics import harmonics
-from ..kind import series_bounds, series_variable
+from ..kind import lasting_name, series_bounds, series_variable
 from ..series import Series
 from .days import day_of_break
 from .history import History
@@ -67,7 +67,8 @@ def homogenise(
         _adjust(values[:, station], series.dates, found, swings.get(station), terms, multiplicative, bounds)
         breaks += [_as_ratio(one) for one in found] if multiplicative else found
     tested = np.isin(np.arange(len(series.ids)), network.tested)
-    result = Homogenised(series, replace(series, values=values), breaks, tested, network.references, multiplicative)
+    adjusted = replace(series, values=values, element=lasting_name(series, variable))
+    result = Homogenised(series, adjusted, breaks, tested, network.references, multiplicative)
     _tell(result, bool(swings), feedback)
     history.tell(breaks, feedback)
     return result

@@ -22,7 +22,7 @@ _MOST_PANELS = 400
 
 def homogenisation_report(result: Homogenised, feedback: Feedback = SILENT) -> Page:
     raw, annual = result.raw, Annual(result, feedback)
-    page = Page(f"Homogenisation of {raw.field}", feedback)
+    page = Page(f"Homogenisation of {raw.quantity}", feedback)
     page.paragraph(
         f"{counted(len(raw.ids), 'station')}, {raw.dates[0]} to {raw.dates[-1]}; {int(result.tested.sum()):,} tested, "
         f"{counted(len(result.breaks), 'break')}. Each station is compared with those that vary with it, and adjusted "

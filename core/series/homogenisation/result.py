@@ -37,8 +37,15 @@ class Homogenised:
     def table(self) -> Features:
         """One row per observation."""
         station, date = np.nonzero(np.isfinite(self.raw.values.T))
-        raw, value = self.raw.values[date, station], self.adjusted.values[date, station]
-        return Features({"id": self.raw.ids[station], "date": self.raw.dates[date], "raw": raw, "value": value})
+        return Features(
+            {
+                "id": self.raw.ids[station],
+                "date": self.raw.dates[date],
+                "raw": self.raw.values[date, station],
+                "value": self.adjusted.values[date, station],
+                "variable": np.full(len(date), self.adjusted.quantity, dtype=object),
+            }
+        )
 
     def break_table(self) -> Features:
         return Features(

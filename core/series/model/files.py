@@ -11,13 +11,14 @@ import numpy as np
 from ...models import stored
 from ...models.store import load_model, save_model
 from ...sites import Sites
-from ...variables import PRECIPITATION, VARIABLES
+from ...variables import HUMIDITY, PRECIPITATION, VARIABLES
 from .covariance import Covariance
 from .formulas import Additive, Formula, Multiplicative
 from .model import MapHint, SeriesModel, Statistics
 from .variation import Variation
 
 _KIND = "seriesmodel"
+_VARIABLES = {**VARIABLES, HUMIDITY.name: HUMIDITY}
 
 
 def write_model(model: SeriesModel, path: str | Path) -> None:
@@ -46,7 +47,7 @@ def read_model(path: str | Path) -> SeriesModel:
 
 def _read_version_1(content: Any) -> SeriesModel:
     ids = np.array([str(name) for name in content["ids"]], dtype=object)
-    count, variable, step = len(ids), VARIABLES[content["variable"]], content["step"]
+    count, variable, step = len(ids), _VARIABLES[content["variable"]], content["step"]
     heights_m = (
         None if content["elevation_m"] is None else stored.numbers(content["elevation_m"], (count,), -12_000, 12_000)
     )

@@ -53,12 +53,11 @@ def fit_series_model(
     feedback: Feedback = SILENT,
 ) -> Fit:
     """``stations`` are in the order of the series. Without ``variable``, the name of the field says what it is."""
-    variable = variable or recognise(series.field)
+    variable = variable or recognise(series.quantity)
     series, stations = reporting_stations(series, stations, variable)
     normals, signal = _normals(series, stations, variable == PRECIPITATION, feedback.part(0, 0.05))
-    model = SeriesModel(
-        series.field, variable, series.step, series.dates[0], series.dates[-1], series.ids, stations.sites, normals, {}
-    )
+    first, last = series.dates[[0, -1]]
+    model = SeriesModel(series.quantity, variable, series.step, first, last, series.ids, stations.sites, normals, {})
     trend = Trend(model, terrain, feedback=feedback.part(0.05, 0.5))
     model = replace(model, trend_correlation=_trend_correlation(model, trend), hint=trend.hint())
     tables = [series] if series.step == "month" else [series, to_months(series, is_total(variable), feedback.quiet())]

@@ -27,15 +27,16 @@ def check_suits(
     feedback.info(
         f"The model is of '{model.field}' at {counted(len(model.ids), 'station')}, from {model.first} to {model.last}."
     )
-    if choice != "auto" or series.field != model.field:
-        variable = recognise(series.field) if choice == "auto" else VARIABLES[choice]
+    name = series.quantity
+    if choice != "auto" or name != model.field:
+        variable = recognise(name) if choice == "auto" else VARIABLES[choice]
         if variable != model.variable and (choice != "auto" or OTHER not in (variable, model.variable)):
             raise IsoclimeError(
-                f"The model is of '{model.field}' ({model.variable.name}), but '{series.field}' is taken as "
+                f"The model is of '{model.field}' ({model.variable.name}), but '{name}' is taken as "
                 f"{variable.name}. Give the model of this variable, or leave MODEL out."
             )
-    if series.field != model.field:
-        feedback.warn(f"The model of '{model.field}' is used for '{series.field}'. They must be one quantity and unit.")
+    if name != model.field:
+        feedback.warn(f"The model of '{model.field}' is used for '{name}'. They must be one quantity and unit.")
     _check_region(model, stations, feedback)
     if series.dates[0] < model.first or series.dates[-1] > model.last:
         warn_if_short(model, feedback)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from isoclime.core.errors import IsoclimeError
-from isoclime.core.series.kind import series_bounds, series_variable
-from isoclime.core.variables import OTHER, PRECIPITATION
+from isoclime.core.series.kind import lasting_name, series_bounds, series_variable
+from isoclime.core.variables import HUMIDITY, OTHER, PRECIPITATION, VARIABLES
 from support.broken_series import series_of, simulate
 
 
@@ -17,6 +17,13 @@ def test_rain_is_known_by_its_numbers_once_its_name_is_lost(step):
     assert series_variable(rain, "other") is OTHER
     assert series_variable(warmth) is OTHER
     assert series_variable(replace(warmth, values=warmth.values - np.nanmin(warmth.values))) is OTHER
+
+
+@pytest.mark.parametrize("variable", [*VARIABLES.values(), HUMIDITY], ids=lambda variable: variable.name)
+@pytest.mark.parametrize("field", ["value", "tmax", "rain", "wind"])
+def test_the_next_step_comes_to_the_same_variable_whatever_the_name(field, variable):
+    skewed = series_of([[0.0], [0.0], [1.0], [9.0]], field)
+    assert series_variable(replace(skewed, field="value", element=lasting_name(skewed, variable))) is variable
 
 
 def test_bounds():

@@ -11,6 +11,7 @@ from isoclime.core.feedback import Feedback
 from isoclime.core.series.gridding.points import estimate_series
 from isoclime.core.series.model.model import SeriesModel
 from isoclime.core.series.model.reuse import check_suits
+from isoclime.core.variables import recognise
 from support.data import ROOT
 from support.fitted_series import network, rain, series_of, temperature
 from support.logs import log_of
@@ -38,6 +39,12 @@ def test_a_saved_model_gives_the_same_answers(fitted, tmp_path):
     again = estimate_series(SeriesModel.load(tmp_path / "model.json"), case.series, case.stations, case.withheld)
     np.testing.assert_allclose(again.value, case.at()["value"], atol=1e-4)
     np.testing.assert_allclose(again.error, case.at()["error"], atol=1e-4)
+
+
+@pytest.mark.parametrize("field", ["tmax", "humidity", "vapour", "pressure", "ghi", "sunshine", "wind"])
+def test_a_model_of_any_variable_opens_again(field, tmp_path):
+    replace(temperature().model, variable=recognise(field)).save(tmp_path / "model.json")
+    assert SeriesModel.load(tmp_path / "model.json").variable is recognise(field)
 
 
 def test_map_parameters_of_another_release_are_not_used():
