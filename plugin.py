@@ -10,7 +10,7 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
 from .algorithms.provider import Provider
-from .algorithms.shared.styles.dated_bands import BANDS_HAVE_TIME, switch_bands
+from .algorithms.shared.styles.dated_bands import switch_bands
 
 TRANSLATIONS = Path(__file__).parent / "i18n"
 
@@ -31,7 +31,7 @@ class Plugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        if not BANDS_HAVE_TIME and qgis.utils.iface is not None:
+        if qgis.utils.iface is not None:
             self._canvas = qgis.utils.iface.mapCanvas()
             self._canvas.temporalRangeChanged.connect(self._follow_time_slider)
 

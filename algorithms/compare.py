@@ -56,7 +56,9 @@ class CompareAlgorithm(Algorithm):
             sea_choice(),
             *solar_parameters(),
             LayerOutput("OUTPUT_TABLE", "Scores", "field, method, n, bias, mae, rmse; best first.", "none", main=True),
-            ReportOutput("OUTPUT_REPORT", "Report", "The ranking, and errors by latitude and height.", main=True),
+            ReportOutput(
+                "OUTPUT_REPORT", "Comparison report", "The ranking, and errors by latitude and height.", main=True
+            ),
         ]
 
     def check(self, values: Mapping[str, Any]) -> None:

@@ -50,7 +50,7 @@ class ErrorByDistanceAlgorithm(Algorithm):
                 "none",
                 main=True,
             ),
-            ReportOutput("OUTPUT_REPORT", "Report", "One HTML page with the curves.", main=True),
+            ReportOutput("OUTPUT_REPORT", "Report on error by distance", "One HTML page with the curves.", main=True),
         ]
 
     def check(self, values: Mapping[str, Any]) -> None:

@@ -78,7 +78,7 @@ class ForecastAlgorithm(Algorithm):
             sea_choice(),
             LayerOutput("OUTPUT_TABLE", "Forecast", table, "none", main=True),
             RasterOutput("OUTPUT", "Forecast map", raster, style="surface"),
-            ReportOutput("OUTPUT_REPORT", "Report", "The latest forecast, and the errors of earlier ones."),
+            ReportOutput("OUTPUT_REPORT", "Forecast report", "The latest forecast, and the errors of earlier ones."),
         ]
 
     def check(self, values: Mapping[str, Any]) -> None:
@@ -119,5 +119,5 @@ def _write_map(given: Given, forecasts: Forecasts) -> None:
     stations = latest_at_stations(forecasts, network, feedback)
     grid = read_grid(given, stations.sites, terrain)
     write_maps(given, forecast_surface(stations, terrain, feedback.part(0.3, 0.5)), grid, feedback.part(0.5, 0.95))
-    given.titles["OUTPUT"] = f"Forecast for {stations.fields[0]}"
+    given.titles["OUTPUT"] = f"Forecast issued {forecasts.issued[-1]}"
     given.hints.update(variable="temperature", field=stations.fields[0])

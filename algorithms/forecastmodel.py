@@ -41,7 +41,9 @@ class ForecastModelAlgorithm(Algorithm):
             *layout_parameters(),
             ModelOutput("OUTPUT_MODEL", "Forecast model", "For 'Forecast temperatures'.", main=True),
             LayerOutput("OUTPUT_TABLE", "Weights", weights, "none"),
-            ReportOutput("OUTPUT_REPORT", "Report", "Errors, weights and semivariograms.", main=True),
+            ReportOutput(
+                "OUTPUT_REPORT", "Report on the forecast model", "Errors, weights and semivariograms.", main=True
+            ),
             NumberOutput("RMSE", "Cross-validated RMSE one day ahead, with known types"),
         ]
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 class GravityAlgorithm(WeightedMeanAlgorithm):
     ID = "gravity"
     TITLE = "Inverse distance (gravity)"
+    LAYER_SUFFIX = " (gravity)"
     HELP = (
         "A weighted mean of the nearest stations, where 'near' may also mean at a like height and latitude "
         "(Lefèvre et al. 2002). With one neighbour it is the nearest-neighbour method.\n\n"

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 class KrigingAlgorithm(SurfaceAlgorithm):
     ID = "kriging"
     TITLE = "Kriging"
+    LAYER_SUFFIX = " (kriging)"
     HELP = (
         "Simple, ordinary, universal and regression kriging on the sphere, with a standard error for every cell. "
         "Choose it when the method must be a textbook one, or to use a variogram of your own; the climate map is "

@@ -25,7 +25,8 @@ class ReadStationsAlgorithm(Algorithm):
         "It finds the header below any titles, and reads decimal commas, degrees with minutes and seconds, feet, "
         "missing-value codes and traces of rain. The log says what it decided. Every row and column is kept, after "
         "four clean ones: id, lon, lat and elevation. A file without coordinates becomes a plain table.\n\n"
-        "The other algorithms read a file in the same way when they are given its path."
+        "In a dialog, run this first and choose its result. From a script or qgis_process, the other algorithms read "
+        "a file in the same way when they are given its path."
     )
     TAGS = ("import", "csv", "xlsx", "excel", "text", "table", "stations", "degrees", "minutes", "encoding")
 

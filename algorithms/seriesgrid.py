@@ -146,5 +146,6 @@ def _outputs() -> list[Declaration]:
             "Series at the points",
             "For TARGETS: id, date, estimate, se, representativity, and the number of stations reporting.",
             "none",
+            advanced=True,
         ),
     ]

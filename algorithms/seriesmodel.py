@@ -53,7 +53,12 @@ class SeriesModelAlgorithm(Algorithm):
             *layout_parameters(),
             sea_choice(),
             ModelOutput("OUTPUT_MODEL", "Model", "A JSON file of data only, for MODEL in later runs.", main=True),
-            ReportOutput("OUTPUT_REPORT", "Report", "Errors and representativity by month and station.", main=True),
+            ReportOutput(
+                "OUTPUT_REPORT",
+                "Report on the series model",
+                "Errors and representativity by month and station.",
+                main=True,
+            ),
             NumberOutput("RMSE", "Root-mean-square error at stations taken for new places"),
             NumberOutput("BIAS", "Mean error at stations taken for new places"),
             NumberOutput("MAE", "Mean absolute error at stations taken for new places"),

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 class ShepardAlgorithm(WeightedMeanAlgorithm):
     ID = "shepard"
     TITLE = "Shepard's method on the sphere"
+    LAYER_SUFFIX = " (Shepard)"
     HELP = (
         "Inverse-distance weighting of 4 to 10 stations that gives clusters less weight and carries slopes through "
         "the stations, with all distances and angles taken on the sphere (Willmott, Rowe and Philpot 1985).\n\n"

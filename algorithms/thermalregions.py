@@ -38,7 +38,9 @@ class ThermalRegionsAlgorithm(Algorithm):
             *series_layout_parameters(),
             *layout_parameters(),
             LayerOutput("OUTPUT_POINTS", "Thermal regions", points, "point", main=True, style="regions"),
-            ReportOutput("OUTPUT_REPORT", "Report", "The regions, the dendrogram and the histograms.", main=True),
+            ReportOutput(
+                "OUTPUT_REPORT", "Report on the regions", "The regions, the dendrogram and the histograms.", main=True
+            ),
         ]
 
     def check(self, values: Mapping[str, Any]) -> None:

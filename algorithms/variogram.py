@@ -60,7 +60,7 @@ class VariogramAlgorithm(Algorithm):
             *layout_parameters(),
             sea_choice(),
             *solar_parameters(),
-            ReportOutput("OUTPUT_REPORT", "Report", "One HTML page with each variogram drawn.", main=True),
+            ReportOutput("OUTPUT_REPORT", "Variogram report", "One HTML page with each variogram drawn.", main=True),
             LayerOutput("OUTPUT_TABLE", "Variogram table", table, "none", main=True),
             NumberOutput("NUGGET", "Nugget of the first column"),
             NumberOutput("PARTIAL_SILL", "Partial sill of the first column"),

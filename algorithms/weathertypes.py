@@ -44,7 +44,7 @@ class WeatherTypesAlgorithm(Algorithm):
         )
         return [
             daily_input("A row per day with the synoptic station's variables. It may hold other stations too."),
-            Column("FIELDS", "Synoptic variables", fields, "SERIES", many=True),
+            Column("FIELDS", "Synoptic variables (needed unless saved types are given)", fields, "SERIES", many=True),
             Text("STATION", "Id of the synoptic station", station),
             *season_parameters(
                 "When left out, those of the saved types or the whole year.", "Later days get a type too."
@@ -60,7 +60,12 @@ class WeatherTypesAlgorithm(Algorithm):
                 "OUTPUT_TABLE", "Weather types", "Each day's date and type; 1 is the commonest.", "none", main=True
             ),
             ModelOutput("OUTPUT_MODEL", "Saved types", "To assign new days later.", main=True),
-            ReportOutput("OUTPUT_REPORT", "Report", "The mean day of each type, and the components.", main=True),
+            ReportOutput(
+                "OUTPUT_REPORT",
+                "Report on the weather types",
+                "The mean day of each type, and the components.",
+                main=True,
+            ),
         ]
 
     def check(self, values: Mapping[str, Any]) -> None:

@@ -18,7 +18,7 @@ from qgis.PyQt import sip
 from .outputs import Output, RasterOutput
 from .styles import STYLES, apply_style
 from .styles.colours import Hints
-from .styles.dated_bands import loads_as_mesh
+from .styles.dated_bands import aim_slider, loads_as_mesh
 
 
 def load_on_completion(
@@ -51,7 +51,11 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         try:
             apply_style(layer, self._style, self._hints)
             _unfold(self._project.layerTreeRoot().findLayer(layer))
-            _stack(self._project.layerTreeRoot(), context)
+            top = _stack(self._project.layerTreeRoot(), context)
+            if qgis.utils.iface is not None:
+                # The next run's layers arrive above the active one.
+                qgis.utils.iface.setActiveLayer(top or layer)
+                aim_slider(qgis.utils.iface.mapCanvas().temporalController(), layer)
         except Exception as error:
             if feedback is not None:
                 feedback.pushWarning(f"'{layer.name()}' is complete, but could not be styled: {error}")
@@ -68,18 +72,19 @@ def _unfold(node: QgsLayerTreeLayer | None) -> None:
         node.setExpanded(True)
 
 
-def _stack(root: QgsLayerTreeGroup, context: QgsProcessingContext) -> None:
-    """Put points over lines over the map over its error. QGIS stacks them by their paths, which are often random."""
+def _stack(root: QgsLayerTreeGroup, context: QgsProcessingContext) -> QgsMapLayer | None:
+    """Put points over lines over the map over its error, and return the top one.
+
+    QGIS stacks them by their paths, which are often random.
+    """
     stylers = [details.postProcessor() for details in context.layersToLoadOnCompletion().values()]
     heights = {styler.layer_id: styler.height for styler in stylers if isinstance(styler, _Styler)}
     nodes = [node for node in root.findLayers() if node.layerId() in heights]
     wanted = sorted(nodes, key=lambda node: -heights[node.layerId()])
-    if wanted == nodes:
-        return
-    group, top = nodes[0].parent(), wanted[0].layer()
-    group.insertChildNodes(group.children().index(nodes[0]), [node.clone() for node in wanted])
-    for node in nodes:
-        node.parent().removeChildNode(node)
-    if qgis.utils.iface is not None:
-        # The next run's layers arrive above the active one.
-        qgis.utils.iface.setActiveLayer(top)
+    top = wanted[0].layer() if wanted else None
+    if wanted != nodes:
+        group = nodes[0].parent()
+        group.insertChildNodes(group.children().index(nodes[0]), [node.clone() for node in wanted])
+        for node in nodes:
+            node.parent().removeChildNode(node)
+    return top

@@ -42,6 +42,8 @@ def covariates_input() -> Parameter:
 
 class SurfaceAlgorithm(Algorithm):
     GROUP = "Maps"
+    # Ends the layers' names, so that maps of one column by several methods can be told apart.
+    LAYER_SUFFIX = ""
     # Whether OUTPUT_POINTS gets the ends of the 90 % interval.
     INTERVAL_AT_POINTS = False
     # Whether the method finds a lapse rate itself, which a fixed LAPSE_RATE must then replace.
@@ -101,7 +103,7 @@ class SurfaceAlgorithm(Algorithm):
                 style="error",
             ),
             *contour_outputs(main=False),
-            ReportOutput("OUTPUT_REPORT", "Report", "One HTML page with the map, its errors and its method."),
+            ReportOutput("OUTPUT_REPORT", "Map report", "One HTML page with the map, its errors and its method."),
             LayerOutput(
                 "OUTPUT_RESIDUALS",
                 "Errors at the stations",

@@ -26,6 +26,15 @@ from .surface import MapInputs, SurfaceAlgorithm
 from .surface_maps import MAP_OUTPUTS, write_maps
 from .where import output_crs, read_grid, read_mask, read_targets
 
+_ENDINGS = {
+    "OUTPUT": "",
+    "OUTPUT_ERROR": " error",
+    "OUTPUT_CONTOURS": " contours",
+    "OUTPUT_BANDS": " bands",
+    "OUTPUT_RESIDUALS": " residuals",
+    "OUTPUT_POINTS": " at points",
+}
+
 
 class SurfaceRun:
     def __init__(self, algorithm: SurfaceAlgorithm, given: Given) -> None:
@@ -138,8 +147,6 @@ class SurfaceRun:
         surface_report(title, surface, stations, self._variables, left_out, grid, mask, feedback).save(path)
 
     def _name_layers(self, fields: tuple[str, ...]) -> None:
-        name = fields[0] if len(fields) == 1 else f"{fields[0]} to {fields[-1]}"
-        endings = {"ERROR": "error", "CONTOURS": "contours", "BANDS": "bands", "RESIDUALS": "residuals"}
-        self._given.titles.update({f"OUTPUT_{key}": f"{name} {ending}" for key, ending in endings.items()})
-        self._given.titles.update(OUTPUT=name, OUTPUT_POINTS=f"{name} at points")
+        method = self._algorithm.LAYER_SUFFIX
+        self._given.titles.update({key: listed(fields, 3) + ending + method for key, ending in _ENDINGS.items()})
         self._given.hints.update(variable=self._variables[0].name, field=fields[0])

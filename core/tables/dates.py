@@ -54,7 +54,7 @@ def find_dates(table: Table, date_field: str | None = None, feedback: Feedback =
     if not names:
         raise IsoclimeError(
             f"'{table.name}' has no column named like a date, nor a year with a month. "
-            f"Name the date column in DATE_FIELD. {what_it_has(table)}"
+            f"Check that it is the table of series, or name its date column in DATE_FIELD. {what_it_has(table)}"
         )
     return _from_one_column(table, names[0], feedback) if len(names) == 1 else _from_parts(table, names)
 

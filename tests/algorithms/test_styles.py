@@ -14,8 +14,10 @@ from qgis.core import (
     QgsPointXY,
     QgsProcessingContext,
     QgsProject,
+    QgsRasterMinMaxOrigin,
     QgsRectangle,
     QgsRenderContext,
+    QgsTemporalNavigationObject,
 )
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QDate, QDateTime, QSize, Qt, QTime
@@ -92,7 +94,7 @@ def test_layers_are_named_and_stacked_in_reading_order(tmp_path):
     asked = {f"OUTPUT_{key}": opened(tmp_path / file) for key, file in files.items()}
     layers = run_and_load("gravity", OUTPUT=opened(tmp_path / "m.tif"), **asked)
     endings = [" residuals", " contours", " bands", "", " error"]
-    assert [layer.name() for layer in layers] == [f"tmax_07{ending}" for ending in endings]
+    assert [layer.name() for layer in layers] == [f"tmax_07{ending} (gravity)" for ending in endings]
 
 
 @pytest.mark.parametrize(("field", "variable"), [("tmax_07", "temperature"), ("precip_07", "precipitation")])
@@ -173,11 +175,46 @@ def test_the_time_slider_shows_one_month_at_a_time(ending, tmp_path):
         assert near(render(layer, month(number), QgsPointXY(*centre))[0], wanted)
 
 
-@pytest.mark.skipif(dated_bands.BANDS_HAVE_TIME, reason="this QGIS switches bands itself")
-def test_the_plugin_switches_bands_until_it_is_unloaded(monkeypatch):
+@pytest.fixture
+def window(monkeypatch):
+    """What the plugin uses of the QGIS window."""
+    canvas, slider, active = QgsMapCanvas(), QgsTemporalNavigationObject(), []
+    canvas.setTemporalController(slider)
+    iface = SimpleNamespace(mapCanvas=lambda: canvas, setActiveLayer=active.append)
+    monkeypatch.setattr(qgis.utils, "iface", iface)
+    return SimpleNamespace(canvas=canvas, slider=slider, active=active)
+
+
+@pytest.mark.parametrize("ending", ["tif", "nc"])
+def test_the_slider_gets_the_period_and_step_of_a_dated_result(ending, window, tmp_path):
+    run_and_load("seriesgrid", OUTPUT=opened(tmp_path / f"months.{ending}"))
+    assert window.slider.temporalExtents().end() == month(3).end()
+    assert [window.slider.dateTimeRangeForFrameNumber(n).begin() for n in range(3)] == [
+        month(number).begin() for number in (1, 2, 3)
+    ]
+
+
+def test_a_slider_in_use_on_those_dates_is_left_alone(window):
+    window.slider.setTemporalExtents(month(2))
+    window.slider.setNavigationMode(QgsTemporalNavigationObject.NavigationMode.Animated)
+    run_and_load("seriesgrid", OUTPUT=opened())
+    assert window.slider.temporalExtents() == month(2)
+
+
+def test_the_top_result_becomes_active_so_that_the_next_arrives_above_it(window):
+    (layer,) = run_and_load("gravity", OUTPUT=opened())
+    assert window.active[-1] is layer
+
+
+def test_the_legend_of_several_columns_is_found_anew_for_each_band():
+    (layer,) = run_and_load("gravity", FIELDS="tmin_01;precip_07", OUTPUT=opened())
+    assert layer.name() == "tmin_01, precip_07 (gravity)"
+    assert layer.renderer().minMaxOrigin().limits() == QgsRasterMinMaxOrigin.Limits.MinMax
+
+
+def test_the_plugin_switches_bands_until_it_is_unloaded(window):
     (layer,) = run_and_load("seriesgrid", OUTPUT=opened())
-    canvas, plugin = QgsMapCanvas(), start()[1]
-    monkeypatch.setattr(qgis.utils, "iface", SimpleNamespace(mapCanvas=lambda: canvas))
+    canvas, plugin = window.canvas, start()[1]
     plugin.initGui()
     canvas.setTemporalRange(month(3))
     plugin.unload()
@@ -191,7 +228,7 @@ def test_a_run_over_a_loaded_result_shows_the_new_values_and_legend(tmp_path):
     render(run_and_load("gravity", FIELDS="tmin_01", **asked)[1])
     points, surface = run_and_load("gravity", FIELDS="tmax_07", CELL_SIZE=0.2, **asked)
     values = gdal.Open(str(tmp_path / "map.tif")).ReadAsArray()
-    assert (surface.name(), surface.width()) == ("tmax_07", values.shape[1])
+    assert (surface.name(), surface.width()) == ("tmax_07 (gravity)", values.shape[1])
     assert surface.dataProvider().sample(QgsPointXY(-105, 39), 1)[0] > 15
     assert 15 < scale(surface).minimumValue() < values.max() <= scale(surface).maximumValue()
     assert {feature["field"] for feature, *_ in drawn(points)} == {"tmax_07"}
@@ -210,5 +247,5 @@ def test_a_fault_in_a_style_costs_no_result(monkeypatch):
     monkeypatch.setitem(styles.STYLES, "surface", lambda layer, hints: layer.aMethodThatQgisHasRemoved())
     done = run("gravity", background=True, **inputs("gravity"), OUTPUT=opened(), OUTPUT_CONTOURS=opened())
     (warning,) = load("gravity", done.context, done.results)
-    assert "'tmax_07' is complete, but could not be styled" in warning
+    assert "'tmax_07 (gravity)' is complete, but could not be styled" in warning
     assert [layer.isValid() for layer in legend()] == [True, True]

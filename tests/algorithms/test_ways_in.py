@@ -115,7 +115,7 @@ def test_batch_rows_share_an_algorithm_and_survive_a_bad_row(project, tmp_path):
         outcomes.append(alg.run(row, context, Log())[1])
         assert load("gravity", context, row) == []
     assert outcomes == [True, False, True]
-    assert sorted(layer.name() for layer in legend()) == ["precip_01", "tmin_01"]
+    assert sorted(layer.name() for layer in legend()) == ["precip_01 (gravity)", "tmin_01 (gravity)"]
 
 
 def test_twenty_reprojecting_runs_in_one_process(project):

@@ -1,7 +1,7 @@
 """Tie dated grids to the time slider.
 
-QGIS does that for a raster's bands from 3.38. Before, NetCDF loads as a mesh, and the plugin switches the bands of
-other rasters itself.
+QGIS does that for a raster's bands from 3.38, though its legend goes on naming the first. Before, NetCDF loads as a
+mesh. The plugin switches the band of each dated raster, which serves the old versions and the legend of the new.
 """
 
 from __future__ import annotations
@@ -13,9 +13,14 @@ from collections.abc import Sequence
 from qgis.core import (
     Qgis,
     QgsDateTimeRange,
+    QgsInterval,
+    QgsMapLayer,
+    QgsMeshLayer,
     QgsProject,
     QgsRasterLayer,
     QgsSingleBandPseudoColorRenderer,
+    QgsTemporalNavigationObject,
+    QgsUnitTypes,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
@@ -55,8 +60,8 @@ def show_by_date(layer: QgsRasterLayer, starts: Sequence[str]) -> None:
     layer.removeCustomProperty(_STARTS)
     if not starts:
         return
-    days = [QDate.fromString(start, _ISO) for start in starts]
-    times = [QDateTime(day, QTime(0, 0), Qt.TimeSpec.UTC) for day in [*days, _next_date(*days[-2:])]]
+    layer.setCustomProperty(_STARTS, " ".join(starts))
+    times = _edges(starts)
     if BANDS_HAVE_TIME:
         properties.setMode(Qgis.RasterTemporalMode.FixedRangePerBand)
         properties.setFixedRangePerBand(
@@ -64,15 +69,31 @@ def show_by_date(layer: QgsRasterLayer, starts: Sequence[str]) -> None:
         )
     else:
         properties.setFixedTemporalRange(QgsDateTimeRange(times[0], times[-1], True, False))
-        layer.setCustomProperty(_STARTS, " ".join(starts))
+
+
+def aim_slider(slider: QgsTemporalNavigationObject, layer: QgsMapLayer) -> None:
+    """Give the slider a dated layer's period and step, unless it is in use on those dates. QGIS starts it at today."""
+    if isinstance(layer, QgsMeshLayer):
+        starts = band_starts(QgsRasterLayer(layer.source(), layer.name(), "gdal"))
+    else:
+        starts = _stored_starts(layer)
+    if not starts:
+        return
+    times = _edges(starts)
+    period = QgsDateTimeRange(times[0], times[-1], True, False)
+    in_use = slider.navigationMode() != QgsTemporalNavigationObject.NavigationMode.NavigationOff
+    if not (in_use and slider.temporalExtents().overlaps(period)):
+        slider.setTemporalExtents(period)
+        slider.setFrameDuration(_step(times[0].date(), times[1].date()))
+        slider.setCurrentFrameNumber(0)
 
 
 def switch_bands(shown: QgsDateTimeRange) -> None:
-    """Show, in each raster that an older QGIS cannot follow, the band of the slider's date."""
+    """Show, in each dated raster, the band of the slider's date."""
     if not shown.begin().isValid():
         return
     for layer in QgsProject.instance().mapLayers().values():
-        starts = str(layer.customProperty(_STARTS, "")).split()
+        starts = _stored_starts(layer)
         if starts and isinstance(layer.renderer(), QgsSingleBandPseudoColorRenderer):
             band = max(1, bisect_right(starts, shown.begin().date().toString(_ISO)))
             if layer.temporalProperties().isActive() and band != layer.renderer().band():
@@ -81,6 +102,27 @@ def switch_bands(shown: QgsDateTimeRange) -> None:
                 layer.triggerRepaint()
 
 
-def _next_date(before: QDate, last: QDate) -> QDate:
-    months = 12 * (last.year() - before.year()) + last.month() - before.month()
-    return last.addMonths(months) if before.day() == last.day() == 1 else last.addDays(before.daysTo(last))
+def _stored_starts(layer: QgsMapLayer) -> list[str]:
+    return str(layer.customProperty(_STARTS, "")).split()
+
+
+def _edges(starts: Sequence[str]) -> list[QDateTime]:
+    """When each band begins, and when the last ends."""
+    days = [QDate.fromString(start, _ISO) for start in starts]
+    before, last = days[-2:]
+    months = _whole_months(before, last)
+    end = last.addMonths(months) if months else last.addDays(before.daysTo(last))
+    return [QDateTime(day, QTime(0, 0), Qt.TimeSpec.UTC) for day in [*days, end]]
+
+
+def _step(first: QDate, second: QDate) -> QgsInterval:
+    months, units = _whole_months(first, second), QgsUnitTypes.TemporalUnit
+    if not months:
+        return QgsInterval(first.daysTo(second), units.TemporalDays)
+    return QgsInterval(months, units.TemporalMonths) if months % 12 else QgsInterval(months // 12, units.TemporalYears)
+
+
+def _whole_months(first: QDate, second: QDate) -> int:
+    """0 unless both are the first of a month."""
+    months = 12 * (second.year() - first.year()) + second.month() - first.month()
+    return int(months) if first.day() == second.day() == 1 else 0

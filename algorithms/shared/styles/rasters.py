@@ -10,6 +10,7 @@ from qgis.core import (
     QgsMeshDatasetIndex,
     QgsMeshLayer,
     QgsRasterLayer,
+    QgsRasterMinMaxOrigin,
     QgsRasterShader,
     QgsSingleBandPseudoColorRenderer,
 )
@@ -49,6 +50,15 @@ def _colour(layer: GridLayer, colours: Sequence[str]) -> None:
     bands = {1 + number * len(starts) // _SAMPLED_DATES for number in range(_SAMPLED_DATES)}
     _draw_raster(layer, colour_scale(colours, *_value_range(layer, sorted(bands))))
     show_by_date(layer, starts)
+    if layer.bandCount() > 1 and not starts:
+        _rescale_for_each_band(layer)
+
+
+def _rescale_for_each_band(layer: QgsRasterLayer) -> None:
+    """Then the styling panel finds the range anew when another column's band is chosen."""
+    origin = QgsRasterMinMaxOrigin()
+    origin.setLimits(QgsRasterMinMaxOrigin.Limits.MinMax)
+    layer.renderer().setMinMaxOrigin(origin)
 
 
 def _value_range(layer: QgsRasterLayer, bands: Sequence[int]) -> tuple[float, float]:

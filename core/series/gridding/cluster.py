@@ -9,6 +9,7 @@ from concurrent.futures import CancelledError, wait
 from contextlib import suppress
 from itertools import islice
 from pkgutil import resolve_name
+from platform import python_version
 from time import monotonic
 from typing import Any
 
@@ -119,7 +120,12 @@ class Cluster:
             ) from error
 
     def _lost(self) -> IsoclimeError:
-        return IsoclimeError(f"{self._name} went away during the run. Start it again, and run again.")
+        import distributed
+
+        return IsoclimeError(
+            f"{self._name} went away during the run. Start it again, and run again. If it is still running, give it "
+            f"and its workers the versions that QGIS has: Python {python_version()} and Dask {distributed.__version__}."
+        )
 
 
 class _Task:
