@@ -79,3 +79,4 @@ def test_pip_gives_a_core_that_runs_the_documented_example_without_qgis(source, 
     )
     assert done.returncode == 0, done.stderr.decode()
     assert (tmp_path / "tmax_07.tif").stat().st_size > 90_000
+    assert 0.4 < float(done.stdout.split()[-1]) < 0.8
