@@ -87,6 +87,7 @@ def test_the_default_is_the_last_day_with_its_type_carried(folder):
 def test_simple_cokriging_expects_smaller_errors(folder):
     given = {**inputs(folder), "END": "1993-01-15", "OUTPUT_TABLE": TEMPORARY}
     ordinary, simple = (run("forecast", METHOD=name, **given).rows("OUTPUT_TABLE") for name in ("ordinary", "simple"))
+    assert len(simple) == len(ordinary) == 4 * len(IDS)
     assert all(ours["se"] < papers["se"] for ours, papers in zip(simple, ordinary))
 
 

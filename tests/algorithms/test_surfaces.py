@@ -1,6 +1,7 @@
 """What every surface algorithm does alike, through real QGIS."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -36,7 +37,7 @@ def test_all_outputs_agree_on_the_sample(name, tmp_path):
     assert json.loads(found.metadata["ISOCLIME_SETTINGS"])["DEM"] == "dem.tif"
     bands = done.rows("OUTPUT_BANDS")
     assert min(row["lower"] for row in bands) <= found.values.min() + 1e-4
-    assert {row["level"] for row in done.rows("OUTPUT_CONTOURS")} <= {row["upper"] for row in bands}
+    assert {row["level"] for row in done.rows("OUTPUT_CONTOURS")} == {row["upper"] for row in bands[:-1]}
 
 
 @every_surface
@@ -81,12 +82,17 @@ def test_a_poor_network_gives_a_sane_map_or_a_message(name, rows, tmp_path):
 @every_surface
 def test_rain_and_humidity_keep_their_bounds(name, tmp_path):
     lon, lat = scatter(12)
-    rows = [(x, y, 80 * (i == 3), 60 if i == 3 else 100) for i, (x, y) in enumerate(zip(lon, lat))]
+    wet = 80 * np.maximum(lon - np.median(lon), 0) / np.ptp(lon)
+    rows = zip(lon, lat, wet, 100 - wet)
     table = write_table(tmp_path / "s.csv", rows, ("lon", "lat", "rain", "humidity"))
     found, _ = mapped(name, tmp_path, INPUT=table, FIELDS="rain;humidity", CELL_SIZE=0.05)
     assert found.names == ["rain", "humidity"]
-    assert found.bands[0].min() >= 0
-    assert found.bands[1].max() <= 100
+    assert 0 <= found.bands[0].min() < found.bands[0].max()
+    assert found.bands[1].min() < found.bands[1].max() <= 100
+    if name in ("shepard", "kriging"):
+        free, _ = mapped(name, tmp_path, INPUT=table, FIELDS="rain;humidity", CELL_SIZE=0.05, VARIABLE="other")
+        assert free.bands[0].min() < 0
+        assert free.bands[1].max() > 100
 
 
 @every_surface
@@ -110,8 +116,8 @@ def test_the_report_is_one_page_on_which_names_stay_text(name, tmp_path):
     assert "<script" not in page
     assert "<b>" not in page
     assert page.count('src="') == page.count('src="data:image/png') >= 4
-    assert f"{done['RMSE']:.2f}"[:3] in page
-    assert "without a position" in page or "no position" in page
+    assert float(re.search(r"gave an RMSE of (\S+)", page)[1]) == pytest.approx(done["RMSE"], rel=0.01)
+    assert "1 station without a position" in page
 
 
 def test_the_users_bounds_and_reach(tmp_path):

@@ -127,7 +127,7 @@ def test_d2_weighs_height_by_each_columns_variable():
     assert Gravity(Distance("D2"), 1).fit(stations).predict(Sites(0, 0, 0)).value.tolist() == [[1, 2]]
 
 
-def test_cancel():
+def test_predicting_can_be_cancelled():
     with pytest.raises(Cancelled):
         Gravity().fit(network(30)).predict(scattered(9), feedback=Feedback(lambda _: True))
 

@@ -99,4 +99,5 @@ def test_a_site_does_not_depend_on_the_others_nor_on_row_order():
     stations, sites = network(100, columns=3, missing=0.1), cells(33, 40)
     some, whole = np.arange(0, len(sites), 13), Shepard().fit(stations).predict(sites).value
     found = Shepard().fit(stations.take(np.s_[::-1])).predict(sites.take(some)).value
-    np.testing.assert_allclose(found, whole[some], rtol=1e-9)
+    # The slopes are summed in single precision, in an order that depends on the processor.
+    np.testing.assert_allclose(found, whole[some], atol=2e-7 * np.ptp(whole))

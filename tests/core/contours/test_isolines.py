@@ -99,9 +99,11 @@ def test_values_on_a_level_belong_to_the_band_above():
     assert bands.shapes[1].area == pytest.approx(3 * 2 * 0.001**2, rel=1e-4)
 
 
-@pytest.mark.parametrize("values", [[[9] * 3, [10] * 3, [9] * 3], [[9] * 4, [9, 10, 9, 11], [9] * 4]])
-def test_a_ridge_or_peak_on_a_level_leaves_no_empty_line_or_hole(values):
+@pytest.mark.parametrize(("middle", "count"), [([10, 10, 10], 0), ([9, 10, 9, 11], 1)], ids=["ridge", "peak"])
+def test_a_ridge_or_peak_on_a_level_leaves_no_empty_line_or_hole(middle, count):
+    values = [[9] * len(middle), middle, [9] * len(middle)]
     lines, bands = contoured(small(values), 10)
+    assert len(lines) == count
     assert all(line.length > 0.0005 for line in lines.shapes)
     assert not any(part.interiors for band in bands.shapes for part in parts(band))
     assert tiled_area(bands) == pytest.approx(np.size(values) * 0.001**2)

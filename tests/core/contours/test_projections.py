@@ -56,6 +56,7 @@ def world_map(name, half_width=2.02e7, half_height=1e7):
 
 def assert_lines_follow_their_levels(lines, tolerance=1.0):
     """Halfway along each segment too: a streak across the map passes over other values."""
+    assert len(lines) > 3
     for line, level in zip(lines.shapes, lines.columns["level"]):
         points = vertices(line)
         values = climate(*projection(lines.crs).to_lonlat(*((points[1:] + points[:-1]) / 2).T))

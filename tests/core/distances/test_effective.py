@@ -32,6 +32,7 @@ def test_ten_degrees_north_at_45_cost_six_times_their_length():
 def test_d5_is_no_metric():
     by_way_of_45 = km(Distance(), (0, 40, 0), (0, 45, 0)) + km(Distance(), (0, 45, 0), (0, 50, 0))
     assert by_way_of_45 == pytest.approx(3957, abs=0.5)
+    assert by_way_of_45 < km(Distance(), (0, 40, 0), (0, 50, 0))
 
 
 def test_200_m_over_200_km():

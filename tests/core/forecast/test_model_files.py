@@ -40,7 +40,8 @@ def test_a_saved_model_forecasts_alike(tmp_path):
     model = winter_fit().model
     replace(model, stations=model.stations[:1]).save(tmp_path / "m.json")
     direct = issue_forecasts(model, temperatures(), regimes(), end=np.datetime64("2000-01-15"))
-    assert np.array_equal(forecast(tmp_path / "m.json").columns["se"], direct.error[0, 0])
+    saved = forecast(tmp_path / "m.json").columns
+    np.testing.assert_array_equal([saved["estimate"], saved["se"]], [direct.estimate[0, 0], direct.error[0, 0]])
 
 
 def test_one_kind_of_model_is_not_taken_for_the_other():

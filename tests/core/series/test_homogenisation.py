@@ -147,8 +147,7 @@ def test_rain_takes_factors_and_dry_days_stay_dry():
 
 def test_months_with_few_days_are_missing_and_not_dry():
     values = np.full((90, 1), 2.0)
-    values[:31], values[69:] = NAN, NAN
-    values[31:35] = NAN
+    values[:35] = values[69:] = NAN
     months = Months(series_of(values, "precip", "day"), SILENT)
     assert np.array_equal(months.values, [[NAN, 2, NAN]], equal_nan=True)
     assert months.incomplete == 1

@@ -120,7 +120,8 @@ def test_damaged_workbooks_raise_nothing_else(path, place, byte):
     data[place] = byte
     path.write_bytes(data)
     with only_our_error():
-        assert len(read_table(path)) >= 0
+        table = read_table(path)
+        assert all(len(column) == len(table) for column in table.columns.values())
 
 
 @given(

@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -17,14 +18,17 @@ from isoclime.core.series.gridding.cluster import Cluster
 from isoclime.core.series.gridding.points import at_points
 from support.data import ROOT
 from support.fitted_series import rain
+from support.qgis_app import run
 from support.tables import write_series
 
-distributed = pytest.importorskip("distributed")
+needs_dask = pytest.mark.skipif(find_spec("distributed") is None, reason="needs Dask")
 
 
 @pytest.fixture
 def dask(tmp_path):
     """The address, the scheduler's process and the workers'."""
+    import distributed
+
     (tmp_path / "isoclime").symlink_to(ROOT)
     for name in ("qgis", "osgeo"):
         (tmp_path / f"{name}.py").write_text("raise ImportError('not on this machine')")
@@ -49,10 +53,12 @@ def dask(tmp_path):
             process.wait()
 
 
+@pytest.fixture
 def closed_port():
+    """Held without listening, so that no other program can answer there."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+        yield f"tcp://127.0.0.1:{probe.getsockname()[1]}"
 
 
 def killing(process, at_fraction):
@@ -64,9 +70,8 @@ def killing(process, at_fraction):
     return Feedback(on_progress)
 
 
+@needs_dask
 def test_workers_give_the_local_result_until_the_last_of_them_or_the_scheduler_is_lost(dask, monkeypatch, tmp_path):
-    from support.qgis_app import run
-
     (address, scheduler, workers), case = dask, rain()
     given = write_series(tmp_path, case.series, case.stations.sites)
     case.model.save(tmp_path / "model.json")
@@ -94,21 +99,23 @@ def test_workers_give_the_local_result_until_the_last_of_them_or_the_scheduler_i
             at_points(case.job(), case.withheld, runner, killing(scheduler, -1))
 
 
-def test_an_unreachable_scheduler_is_named(monkeypatch):
+@needs_dask
+def test_an_unreachable_scheduler_is_named(monkeypatch, closed_port):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
-    address = closed_port()
-    with pytest.raises(IsoclimeError, match=f"'{address}' cannot be reached"), Cluster(address, SILENT):
+    with pytest.raises(IsoclimeError, match=f"'{closed_port}' cannot be reached"), Cluster(closed_port, SILENT):
         pass
 
 
-def test_connecting_can_be_cancelled(monkeypatch):
+@needs_dask
+def test_connecting_can_be_cancelled(monkeypatch, closed_port):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.5)
-    with pytest.raises(Cancelled), Cluster(closed_port(), Feedback(lambda fraction: True)):
+    with pytest.raises(Cancelled), Cluster(closed_port, Feedback(lambda fraction: True)):
         pass
+    # The abandoned attempt runs on in its thread until it times out.
     time.sleep(0.6)
 
 
-def test_without_dask_the_message_says_what_to_install(monkeypatch):
+def test_without_dask_the_message_says_what_to_install(monkeypatch, closed_port):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(IsoclimeError, match="python3-distributed"), Cluster(closed_port(), SILENT):
+    with pytest.raises(IsoclimeError, match="python3-distributed"), Cluster(closed_port, SILENT):
         pass

@@ -209,6 +209,9 @@ def test_a_background_needs_dates_or_one_band_for_each():
     assert rain().job(background=raster, end=rain().series.dates[59]).periods.stations.size == 60
     with pytest.raises(IsoclimeError, match=r"60 bands .* have no dates, and the run has 120 days"):
         rain().job(background=raster)
+
+
+def test_dates_in_the_names_of_bands():
     names = ["chirps-v2.0.1983.01.31", "19830131", "X1983-01", "Band 1983", "1983-13-01"]
     assert [str(band_date(name)) for name in names] == ["1983-01-31", "1983-01-31", "1983-01-01", "None", "None"]
 
