@@ -18,7 +18,7 @@ from benchmarks import speed_inputs
 from benchmarks.speed_inputs import BOX, MONTHS
 from tools.qgis_profile import Profile
 
-REPEATS = int(os.environ.get("REPEATS", "3"))
+REPEATS = int(os.environ.get("REPEATS", "7"))
 CELL = 1 / 24
 EXTENT = f"{BOX[0]},{BOX[2]},{BOX[1]},{BOX[3]} [EPSG:4326]"
 METHODS = ("gravity", "shepard", "kriging")
@@ -110,9 +110,12 @@ class Bench:
             parameters = {"INPUT": self.table, "FIELDS": "temp", "DEM": self.dem, "CELL_SIZE": CELL / 5}
             command = self.profile.command(f"isoclime:{name}", {**parameters, "OUTPUT": self.folder / "stopped.tif"})
             waits = []
-            for delay in (0.7, 2.0, 5.0):
+            for delay in (0.0, 1.5, 4.5):
                 with subprocess.Popen(command, env=self.profile.environment, stdout=DEVNULL, stderr=DEVNULL) as running:
-                    time.sleep(self.start_up.seconds + delay)
+                    # QGIS can miss an interrupt while it starts. The folder of staged outputs marks the run's start.
+                    while running.poll() is None and not any(self.folder.glob(".isoclime-*")):
+                        time.sleep(0.01)
+                    time.sleep(delay)
                     running.send_signal(signal.SIGINT)
                     start = time.perf_counter()
                 waits.append(time.perf_counter() - start)
