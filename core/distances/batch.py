@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..matmul import matmul
 from .effective import HEIGHT, LATITUDE, PENALTY, POINT, Distance
+from .sorting import by_rank
 
 TIE = 1 + 1e-9
 """Squared distances within this ratio are equal: rounding must not choose between two stations."""
@@ -71,11 +72,8 @@ class Ranking:
         self._squared = squared
 
     @cached_property
-    def _ranked(self) -> Array:
-        # Single precision sorts much faster, and positive floats sort as their bits do.
-        ranked = self._squared.transpose(0, 2, 1).astype(np.float32, order="C")
-        ranked.view(np.int32).sort(axis=2)
-        return ranked
+    def _ranked(self) -> list[Array]:
+        return by_rank(self._squared)
 
     def cut_off(self, count: int, tiles: Array | slice = slice(None)) -> Array:
         """A finite (t, 1, p) value that admits the ``count`` nearest, those tied with the last, and no other."""
@@ -84,9 +82,9 @@ class Ranking:
             return np.full_like(squared[tiles, :1], _LARGEST_KM2)
         if count == 1:
             return np.minimum(squared[tiles].min(axis=1, keepdims=True) * TIE, _LARGEST_KM2)
-        limit = np.multiply(self._ranked[tiles, :, count - 1], _SINGLE_ROUNDING, dtype=float)
+        limit = np.multiply(self._ranked[count - 1][tiles], _SINGLE_ROUNDING, dtype=float)
         np.minimum(limit, _LARGEST_KM2, out=limit)
-        close = self._ranked[tiles, :, count] <= limit * _SINGLE_ROUNDING
+        close = self._ranked[count][tiles] <= limit * _SINGLE_ROUNDING
         if close.any():
             tile, site = np.nonzero(close)
             exact = squared[np.arange(len(squared))[tiles][tile], :, site]
