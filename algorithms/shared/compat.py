@@ -32,3 +32,8 @@ def on_the_line() -> Any:
     if hasattr(Qgis, "LabelLinePlacementFlag"):
         return Qgis.LabelLinePlacementFlag.OnLine
     return QgsLabeling.LinePlacementFlags(QgsLabeling.LinePlacementFlag.OnLine)
+
+
+def show_band(renderer: Any, band: int) -> None:
+    """Point a single-band renderer at another band."""
+    (renderer.setInputBand if hasattr(renderer, "setInputBand") else renderer.setBand)(band)

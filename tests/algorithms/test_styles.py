@@ -220,7 +220,7 @@ def test_the_plugin_switches_bands_until_it_is_unloaded(window):
     plugin.unload()
     plugin.initProcessing()
     canvas.setTemporalRange(month(2))
-    assert layer.renderer().band() == 3
+    assert layer.renderer().usesBands() == [3]
 
 
 def test_a_run_over_a_loaded_result_shows_the_new_values_and_legend(tmp_path):

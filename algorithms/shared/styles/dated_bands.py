@@ -24,6 +24,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
+from ..compat import show_band
+
 BANDS_HAVE_TIME = Qgis.QGIS_VERSION_INT >= 33800
 
 _STARTS = "isoclime/band_starts"
@@ -96,8 +98,8 @@ def switch_bands(shown: QgsDateTimeRange) -> None:
         starts = _stored_starts(layer)
         if starts and isinstance(layer.renderer(), QgsSingleBandPseudoColorRenderer):
             band = max(1, bisect_right(starts, shown.begin().date().toString(_ISO)))
-            if layer.temporalProperties().isActive() and band != layer.renderer().band():
-                layer.renderer().setBand(band)
+            if layer.temporalProperties().isActive() and layer.renderer().usesBands() != [band]:
+                show_band(layer.renderer(), band)
                 layer.legend().itemsChanged.emit()
                 layer.triggerRepaint()
 
