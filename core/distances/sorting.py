@@ -12,17 +12,17 @@ from ..arrays import Array
 _LONGEST_FOR_NETWORK, _RUNS_PER_PLACE = 64, 50
 
 
-def by_rank(squared: Array) -> list[Array]:
-    """Of positive (t, c, p) values, the least, the second least and so on, each (t, p) in single precision."""
-    tiles, length, sites = squared.shape
+def by_rank(distances: Array) -> list[Array]:
+    """Of (t, c, p) distances or their squares, the least, the next and so on, each (t, p) in single precision."""
+    tiles, length, sites = distances.shape
     # Positive floats sort as their bits do, and integers sort faster.
     if length > _LONGEST_FOR_NETWORK or tiles * sites < _RUNS_PER_PLACE * length:
-        runs = squared.transpose(0, 2, 1).astype(np.float32, order="C")
+        runs = distances.transpose(0, 2, 1).astype(np.float32, order="C")
         runs.view(np.int32).sort(axis=2)
         return list(runs.transpose(2, 0, 1))
     *planes, spare = (np.empty((tiles, sites), np.int32) for _ in range(length + 1))
     for place, plane in enumerate(planes):
-        plane.view(np.float32)[:] = squared[:, place]
+        plane.view(np.float32)[:] = distances[:, place]
     for low, high in _exchanges(length):
         np.minimum(planes[low], planes[high], out=spare)
         np.maximum(planes[low], planes[high], out=planes[high])

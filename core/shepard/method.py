@@ -12,6 +12,7 @@ from ..arrays import Array
 from ..distances.batch import Batch, only
 from ..distances.effective import POINT, Distance
 from ..distances.network import Network
+from ..distances.sorting import by_rank
 from ..distances.space import Plane
 from ..distances.weighted import Tables, WeightedMean, weighted_means
 from ..errors import IsoclimeError
@@ -127,11 +128,9 @@ def _ranked(km: Array) -> Array:
     Single precision sorts faster and is enough, since a station's weight fades to nothing at the radius. They are
     rounded down, so that the station on the radius stays outside it.
     """
-    tiles, candidates, size = km.shape
-    ranked = np.full((tiles, size, max(candidates, _MOST + 1)), np.inf, dtype=np.float32)
-    ranked[:, :, :candidates] = km.transpose(0, 2, 1)
-    ranked.view(np.int32).sort(axis=2)
-    return np.stack([ranked[:, :, rank] for rank in (0, _FEWEST - 1, _FEWEST, _MOST)]).astype(float) * (1 - 2.0**-24)
+    ranked = by_rank(km)
+    ranked += [np.full_like(ranked[0], np.inf)] * (_MOST + 1 - len(ranked))
+    return np.stack([ranked[rank] for rank in (0, _FEWEST - 1, _FEWEST, _MOST)]).astype(float) * (1 - 2.0**-24)
 
 
 def _in_use(inside: Array) -> Iterator[tuple[Array, Array]]:
